@@ -1,0 +1,42 @@
+"""Array types, and the checks that turn what a caller passes into them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def as_ids(ids: Any) -> Ints:
+    array = np.asarray(ids)
+    if array.ndim == 1 and array.dtype == np.int64:
+        return array
+    if array.ndim > 1 or (array.size and array.dtype.kind not in "iu"):
+        raise ValueError(f"ids must be a list of whole numbers, got {array.dtype} {array.shape}")
+    return array.astype(np.int64).reshape(-1)
+
+
+def as_matrix(values: Any, rows: int | None, columns: int, name: str) -> Floats:
+    """`values` as rows × columns. A flat list will do where it can be read in only one way."""
+    if values is None:
+        if columns and rows != 0:
+            raise ValueError(f"{name} is missing: expected {columns} value(s) for each point")
+        return np.empty((rows or 0, columns))
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be rows of {columns} number(s): {error}") from None
+    if array.shape == (rows, columns):
+        return array
+    if rows is None:
+        rows = len(array) if array.ndim == 2 else -(-array.size // max(columns, 1))
+        rows = rows if array.ndim == 2 or columns == 1 else min(rows, 1)
+    flat = array.ndim < 2 and (rows <= 1 or columns <= 1)
+    if array.shape == (rows, columns) or (flat and array.size == rows * columns):
+        return array.reshape(rows, columns)
+    raise ValueError(
+        f"{name} must have {rows} row(s) of {columns} value(s), got shape {array.shape}"
+    )

@@ -1,0 +1,216 @@
+"""Everything that defines a study, checked once for the library, the server and the client."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from mohj._arrays import Floats, as_matrix
+from mohj._space import Space
+from mohj._variables import Objective, Variable, VariableLike, as_variable, check_name
+
+Rows = tuple[tuple[float, ...], ...]
+ALGORITHMS = ("guided", "paper")
+MAX_COUNT = 2**63 - 1
+MAX_SECONDS = 10**10
+
+
+class Options(TypedDict, total=False):
+    """The keywords that `Optimizer`, `minimize` and `Client.create_study` share."""
+
+    objectives: Sequence[str | Objective] | Mapping[str, Literal["minimize", "maximize"]] | None
+    n_constraints: int
+    constraints: Sequence[str] | None
+    seed: int | None
+    budget: int | None
+    time_limit: float | None
+    patience: int | None
+    algorithm: str
+    models: bool
+    population: int | None
+    iterations: int | None
+    capped_step: bool
+    starting_points: Iterable[Any] | None
+    reference_points: Any
+
+
+def check_count(name: str, value: Any, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise ValueError(f"{name} must be a whole number, got {value!r}")
+    count = math.floor(value)
+    if not least <= count <= MAX_COUNT:
+        raise ValueError(f"{name} must be from {least} to 2^63 - 1, got {value!r}")
+    return count
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When a study stops. None is no limit. Unlike the rest of a definition, these can change."""
+
+    budget: int | None = None
+    time_limit: float | None = None
+    patience: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("budget", "patience"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, check_count(name, getattr(self, name)))
+        seconds = self.time_limit
+        if seconds is not None:
+            if not isinstance(seconds, int | float | np.number) or not 0 < seconds <= MAX_SECONDS:
+                raise ValueError(f"time_limit must be above 0 and at most 1e10 s, got {seconds!r}")
+            object.__setattr__(self, "time_limit", float(seconds))
+
+    def updated(self, other: "Limits") -> "Limits":
+        """These limits, with those that `other` sets in their place."""
+        return Limits(*(getattr(other, f.name) or getattr(self, f.name) for f in fields(self)))
+
+
+@dataclass(frozen=True)
+class Definition:
+    variables: tuple[Variable, ...]
+    objectives: tuple[Objective, ...]
+    constraints: tuple[str, ...] = ()
+    seed: int | None = None  # None until whoever runs the study has drawn one
+    limits: Limits = Limits()
+    algorithm: str = "guided"
+    models: bool = True
+    population: int | None = None
+    iterations: int | None = None
+    capped_step: bool = True
+    starting_points: Rows = ()  # codes
+    reference_points: Rows = ()  # in the user's units and signs
+
+    def __post_init__(self) -> None:
+        if not self.variables:
+            raise ValueError("variables is empty: a study needs at least one")
+        if not self.objectives:
+            raise ValueError("objectives is empty: a study needs at least one")
+        self._check_names()
+        if self.algorithm not in ALGORITHMS:
+            raise ValueError(f"algorithm must be 'guided' or 'paper', got {self.algorithm!r}")
+        for name, least in (("seed", 0), ("population", 1), ("iterations", 1)):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, check_count(name, getattr(self, name), least))
+        if self.algorithm != "paper":
+            for name, default in (
+                ("population", None),
+                ("iterations", None),
+                ("capped_step", True),
+            ):
+                if getattr(self, name) != default:
+                    raise ValueError(f"{name} applies only to algorithm 'paper'")
+        starts = _each_start(lambda row: self.space.check(np.array(row)), self.starting_points)
+        object.__setattr__(self, "starting_points", starts)
+        object.__setattr__(
+            self, "reference_points", as_rows(self.references(self.reference_points))
+        )
+
+    def _check_names(self) -> None:
+        for name in self.constraints:
+            check_name(name, "a constraint")
+        seen: set[str] = set()
+        for name in (*(v.name for v in self.variables), *self.objective_names, *self.constraints):
+            if name in seen:
+                raise ValueError(
+                    f"the name {name!r} is used twice among variables, objectives and constraints"
+                )
+            seen.add(name)
+
+    @cached_property
+    def space(self) -> Space:
+        return Space(self.variables)
+
+    @cached_property
+    def signs(self) -> Floats:
+        """Multiplies the user's objectives into minimised ones, and back."""
+        return np.array([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        return tuple(objective.name for objective in self.objectives)
+
+    def references(self, points: Any) -> Floats:
+        """Reference points as a checked matrix; None is no points."""
+        return _references(points, self.objective_names)
+
+
+def as_rows(matrix: Floats) -> Rows:
+    return tuple(map(tuple, matrix.tolist()))
+
+
+def _references(points: Any, names: tuple[str, ...]) -> Floats:
+    if isinstance(points, Mapping):
+        points = [points]
+    if isinstance(points, list | tuple):
+        for point in points:
+            if isinstance(point, Mapping) and set(point) != set(names):
+                raise ValueError(f"reference_points must name {list(names)}, got {list(point)}")
+        points = [[p[name] for name in names] if isinstance(p, Mapping) else p for p in points]
+    matrix = as_matrix([] if points is None else points, None, len(names), "reference_points")
+    if not np.isfinite(matrix).all():
+        raise ValueError("reference_points must be finite")
+    return matrix
+
+
+def _each_start(encode: Any, points: Iterable[Any]) -> Rows:
+    """Starting points as distinct rows of codes."""
+    rows = []
+    for index, point in enumerate(points):
+        try:
+            rows.append(tuple(encode(point).tolist()))
+        except ValueError as error:
+            raise ValueError(f"starting_points[{index}]: {error}") from None
+    return tuple(dict.fromkeys(rows))
+
+
+def _objectives(count: int | None, given: Any) -> tuple[Objective, ...]:
+    if given is None:
+        if count is None:
+            raise ValueError("give n_objectives or objectives")
+        return tuple(Objective(f"f{i + 1}") for i in range(check_count("n_objectives", count)))
+    if isinstance(given, Mapping):
+        for name, goal in given.items():
+            if goal not in ("minimize", "maximize"):
+                raise ValueError(
+                    f"objective {name!r} must be 'minimize' or 'maximize', got {goal!r}"
+                )
+        given = [Objective(name, maximize=goal == "maximize") for name, goal in given.items()]
+    listed = _listed("objectives", given, count)
+    return tuple(item if isinstance(item, Objective) else Objective(item) for item in listed)
+
+
+def _listed(name: str, items: Any, count: int | None = None) -> tuple[Any, ...]:
+    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
+        raise ValueError(f"{name} must be a list, got {items!r}")
+    listed = tuple(items)
+    if count is not None and count != len(listed):
+        raise ValueError(f"n_{name} is {count}, but {name} lists {len(listed)}")
+    return listed
+
+
+def define(
+    variables: Iterable[VariableLike], n_objectives: int | None, options: Options
+) -> Definition:
+    """The definition that a caller's arguments describe."""
+    rest: dict[str, Any] = dict(options)
+    for keyword in rest.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unknown keyword {keyword!r}; known: {', '.join(Options.__annotations__)}")
+    named = tuple(as_variable(v, i) for i, v in enumerate(_listed("variables", variables)))
+    objectives = _objectives(n_objectives, rest.pop("objectives", None))
+    n_constraints = check_count("n_constraints", rest.pop("n_constraints", 0), least=0)
+    constraints = rest.pop("constraints", None)
+    if constraints is None:
+        constraints = [f"g{i + 1}" for i in range(n_constraints)]
+    limits = Limits(*(rest.pop(field.name, None) for field in fields(Limits)))
+    starts = rest.pop("starting_points", None)
+    if starts is not None and named:
+        rest["starting_points"] = _each_start(
+            Space(named).encode, _listed("starting_points", starts)
+        )
+    names = _listed("constraints", constraints, n_constraints or None)
+    return Definition(named, objectives, names, limits=limits, **rest)
