@@ -145,7 +145,7 @@ class Engine:
         self.reference_points = reference_points.copy()
 
     def screen(self, points: Any, encode: Any) -> Screened:
-        """Sort points to import, given a function that returns one's codes or says what is wrong."""
+        """Sort points to import. `encode` gives a point's codes, or raises what is wrong with it."""
         first_row: dict[bytes, int] = {}
         rejected = []
         for row, point in enumerate(points):

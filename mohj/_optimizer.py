@@ -89,7 +89,7 @@ class Optimizer:
     def warm_start(
         self, x: Sequence[Any], f: ArrayLike, g: ArrayLike | None = None
     ) -> list[Rejected]:
-        """Learn from earlier results, which spend no budget. Returns the rows that were not used."""
+        """Learn from earlier results, which spend no budget. Returns the rows left unused."""
         values = as_matrix(f, len(x), len(self._definition.objectives), "f")
         limits = as_matrix(g, len(x), len(self._definition.constraints), "g")
         rows, codes, rejected = self._engine.screen(x, self._definition.space.encode)

@@ -20,7 +20,6 @@ class StopReason(StrEnum):
     STAGNATION = "stagnation"
     EXHAUSTED = "exhausted"  # every point of the space has been evaluated
     ITERATIONS = "iterations"  # the paper algorithm has run its iterations
-    CONVERGED = "converged"  # no member of the paper algorithm can move at the smallest step
     STOPPED = "stopped"  # on request
 
 

@@ -41,7 +41,7 @@ class Search(Protocol):
     @property
     def stalled_for(self) -> int: ...
 
-    #: "exhausted", "iterations" or "converged" once it will propose nothing more; else None.
+    #: "exhausted" or "iterations" once it will propose nothing more; else None.
     @property
     def finished(self) -> str | None: ...
 
@@ -58,7 +58,7 @@ class Search(Protocol):
         """Which of these ids, which may be any integers, belong to a trial, pending or not."""
 
     def tell(self, ids: Ints, f: Floats, g: Floats) -> None:
-        """Take results for one or more distinct pending trials. Keeps no reference to the arrays."""
+        """Take results for one or more distinct pending trials. The arrays stay the caller's."""
 
     def knows(self, x: Floats) -> Bools:
         """Which points are trials already. Raises ValueError if the search takes no imports."""
