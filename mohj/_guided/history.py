@@ -1,0 +1,93 @@
+"""Every trial of a study, in arrays that only grow. A trial's id is its row."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mohj._arrays import Bools, Floats, Ints
+from mohj._search import Evaluated, Snapshot
+from mohj._space import Space
+
+#: The rank of a trial that has no result yet.
+PENDING = np.iinfo(np.int64).max
+#: The violation of a NaN or infinite constraint: worse than any other, but not a failure.
+WORST = 1e300
+_STORED = ("x", "f", "g", "parent", "move", "step", "misses", "rank", "order")
+
+
+def keys(x: Floats) -> list[int]:
+    """Equal for equal points. A 64-bit hash, so that wide points are not held once more."""
+    return [hash(row.tobytes()) for row in x]
+
+
+class History:
+    def __init__(self, space: Space, objectives: int, constraints: int) -> None:
+        self.space = space
+        self.count = self.told = 0
+        self.x, self.u = np.empty((0, space.d)), np.empty((0, len(space.free)))
+        self.f, self.g = np.empty((0, objectives)), np.empty((0, constraints))
+        self.parent, self.move = np.empty(0, np.int64), np.empty(0, np.int64)
+        self.step = np.empty(0)
+        #: How many of a trial's children have gained nothing.
+        self.misses = np.empty(0, np.int64)
+        #: `order` lists the ids as their results came, and `rank` is its inverse.
+        self.order, self.rank = np.empty(0, np.int64), np.empty(0, np.int64)
+        self._ids: dict[int, int] = {}
+
+    def add(self, x: Floats, parent: Ints | int, move: Ints | int, step: Floats | float) -> Ints:
+        start, end = self.count, self.count + len(x)
+        if end > len(self.x):
+            self._reserve(end + end // 2 + 64)
+        new = slice(start, end)
+        self.x[new], self.u[new] = x, self.space.to_unit(x)
+        self.parent[new], self.move[new], self.step[new] = parent, move, step
+        self.rank[new] = PENDING
+        self._ids.update(zip(keys(self.x[new]), range(start, end), strict=True))
+        self.count = end
+        return np.arange(start, end)
+
+    def _reserve(self, rows: int) -> None:
+        for name in (*_STORED, "u"):
+            old = getattr(self, name)
+            grown = np.zeros((rows, *old.shape[1:]), old.dtype)
+            grown[: self.count] = old[: self.count]
+            setattr(self, name, grown)
+
+    def record(self, ids: Ints, f: Floats, g: Floats) -> None:
+        end = self.told + len(ids)
+        self.f[ids], self.g[ids] = f, g
+        self.order[self.told : end] = ids
+        self.rank[ids] = np.arange(self.told, end)
+        self.told = end
+
+    def issued(self, ids: Ints) -> Bools:
+        return (ids >= 0) & (ids < self.count)
+
+    def awaits(self, ids: Ints) -> Bools:
+        awaited = self.issued(ids)
+        awaited[awaited] = self.rank[ids[awaited]] == PENDING
+        return awaited
+
+    def knows(self, x: Floats, among_first: int = PENDING) -> Bools:
+        return np.array([self._ids.get(key, PENDING) < among_first for key in keys(x)], dtype=bool)
+
+    def violation(self, ids: Ints) -> Floats:
+        """The summed excess over the constraints: 0 if feasible, infinite for a failure."""
+        total = np.where(np.isnan(self.f[ids, 0]), np.inf, 0.0)
+        if self.g.shape[1]:
+            total += np.maximum(np.fmin(self.g[ids], WORST), 0).sum(axis=1)
+        return total
+
+    def rows(self, ids: Ints) -> Evaluated:
+        return Evaluated(ids.copy(), self.x[ids], self.f[ids], self.g[ids])
+
+    def snapshot(self) -> dict[str, NDArray[Any]]:
+        arrays = {name: getattr(self, name)[: self.count] for name in _STORED}
+        return arrays | {"told": np.array(self.told)}
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.add(snapshot["x"], -1, 0, 0.0)
+        for name in _STORED:
+            getattr(self, name)[: self.count] = snapshot[name]
+        self.told = int(snapshot["told"])
