@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mohj._arrays import Floats, as_matrix
 from mohj._definition import define
+from mohj._space import Space
 from mohj._variables import Categorical, Objective, Variable, VariableLike, check_name
 
 
@@ -64,6 +65,10 @@ class Problem:
             cheap=cheap,
             aliases=aliases,
         )
+
+    @cached_property
+    def _space(self) -> Space:
+        return Space(self.variables)
 
     @cached_property
     def _dtype(self) -> np.dtype[Any]:

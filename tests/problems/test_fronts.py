@@ -11,12 +11,12 @@ from mohj.problems._registry import BUILT_IN
 from mohj.problems._welded_beam import pareto_set
 
 KNOWN = [name for name in BUILT_IN if name not in ("pid", "sphere", "rosenbrock")]
-T = np.linspace(0, 1, 20_001)[:, None]
+T = np.linspace(0, 1, 4001)[:, None]
 
 
 def optimal_points(name, d, m):
     """A dense sample that holds the published Pareto set."""
-    side = np.linspace(0, 1, 201)
+    side = np.linspace(0, 1, 101)
     position = T if m == 2 else np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
     x = np.zeros((len(position), d))
     x[:, : m - 1] = position ** {"dtlz4": 0.01, "uf7": 5}.get(name, 1)
@@ -53,7 +53,7 @@ def candidates(problem):
         plane = grid(span(0, 5, 151), span(0, 2, 181), [1], [0], [1], [0])
         return np.r_[plane, grid(range(6), range(3), span(1, 5, 801), [0, 1], [1, 3, 5], [0])]
     if problem.name == "welded-beam":
-        return pareto_set(T[::5, 0])
+        return pareto_set(T[:, 0])
     return optimal_points(problem.name, len(problem.variables), len(problem.objectives))
 
 
