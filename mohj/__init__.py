@@ -1,7 +1,7 @@
 """Multi-objective Hooke–Jeeves optimisation: the trade-off front in few evaluations."""
 
 from mohj._optimizer import Optimizer, minimize
-from mohj._results import Batch, Front, Rejected, StopReason, Trials
+from mohj._results import Batch, Front, Progress, Rejected, StopReason, Trials
 from mohj._variables import Categorical, Integer, Objective, Real
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Integer",
     "Objective",
     "Optimizer",
+    "Progress",
     "Real",
     "Rejected",
     "StopReason",

@@ -1,6 +1,5 @@
 """Everything that defines a study, checked once for the library, the server and the client."""
 
-import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -41,7 +40,7 @@ class Options(TypedDict, total=False):
 def check_count(name: str, value: Any, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
         raise ValueError(f"{name} must be a whole number, got {value!r}")
-    count = math.floor(value)
+    count = int(value)  # type: ignore[call-overload]
     if not least <= count <= MAX_COUNT:
         raise ValueError(f"{name} must be from {least} to 2^63 - 1, got {value!r}")
     return count

@@ -8,7 +8,7 @@ import numpy as np
 
 from mohj._arrays import Floats, Ints
 from mohj._definition import Definition, Limits
-from mohj._results import Front, Rejected, StopReason, Trials
+from mohj._results import Front, Progress, Rejected, StopReason, Trials
 from mohj._search import Evaluated, Proposal, Search, Snapshot
 
 _COUNTS = ("proposed", "evaluated", "failed", "imported", "_resumed_at")
@@ -69,6 +69,11 @@ class Engine:
             return StopReason.BUDGET
         return StopReason(finished) if finished else None
 
+    @property
+    def progress(self) -> Progress:
+        counts = self.evaluated, self.failed, self.pending, self.imported
+        return Progress(*counts, self.limits.budget, self.stop_reason)
+
     def propose(self, count: int) -> Proposal:
         if self.limits.budget is not None:
             count = min(count, self.limits.budget - self.proposed)
@@ -113,8 +118,8 @@ class Engine:
         finite = np.isfinite(f)
         if np.count_nonzero(finite) == f.size:
             return f, 0
-        failed = ~finite.all(axis=1)
-        return np.where(failed[:, None], np.nan, f), int(failed.sum())
+        failed = ~finite.all(axis=1, keepdims=True)
+        return np.where(failed, np.nan, f), int(failed.sum())
 
     def overdue(self, elapsed: float) -> StopReason | None:
         """The reason to halt a running study now, `elapsed` seconds after it began, if any."""
@@ -145,7 +150,7 @@ class Engine:
         self.reference_points = reference_points.copy()
 
     def screen(self, points: Any, encode: Any) -> Screened:
-        """Sort points to import. `encode` gives a point's codes, or raises what is wrong with it."""
+        """Sort points to import. `encode` gives a point's codes, or raises ValueError."""
         first_row: dict[bytes, int] = {}
         rejected = []
         for row, point in enumerate(points):

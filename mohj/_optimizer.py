@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mohj._arrays import Floats, Ints, as_ids, as_matrix
 from mohj._definition import Definition, Limits, Options, check_count, define
 from mohj._engine import Engine
-from mohj._results import Batch, Front, Rejected, StopReason, Trials
+from mohj._results import Batch, Front, Progress, Rejected, StopReason, Trials
 from mohj._variables import VariableLike
 
 # Small enough that the guided search learns as it goes, large enough to share its model fits.
@@ -39,16 +39,15 @@ class Optimizer:
         """The seed that was given, or the one drawn in its place."""
         return self._definition.seed
 
-    @property
-    def evaluations(self) -> int:
-        """Results told so far, failures included and imported ones not."""
-        return self._engine.evaluated
+    def progress(self) -> Progress:
+        """The counts so far and, once the study has ended, the reason."""
+        self._halt_if_overdue()
+        return self._engine.progress
 
     @property
     def stop_reason(self) -> StopReason | None:
-        """Why the study has ended; None while it runs or awaits the last of its results."""
-        self._halt_if_overdue()
-        return self._engine.stop_reason
+        """None while the study runs, or awaits the last results of its budget."""
+        return self.progress().stop_reason
 
     def _halt_if_overdue(self) -> None:
         if reason := self._engine.overdue(time.monotonic() - self._started):

@@ -23,6 +23,17 @@ class StopReason(StrEnum):
     STOPPED = "stopped"  # on request
 
 
+class Progress(NamedTuple):
+    """How far a study has come."""
+
+    evaluated: int = 0  # results that count against the budget, failures included
+    failed: int = 0
+    pending: int = 0
+    imported: int = 0
+    budget: int | None = None
+    stop_reason: StopReason | None = None
+
+
 class Rejected(NamedTuple):
     """An earlier result that was not imported. Rows count from 0."""
 

@@ -53,7 +53,7 @@ class Space:
         self.free = np.flatnonzero(levels != 1)
         #: Number of values; 0 for a continuous variable.
         self.levels = levels[self.free]
-        free = [variables[j] for j in self.free]
+        free = [variables[j] for j in self.free.tolist()]
         self.categorical = np.array([isinstance(v, Categorical) for v in free], dtype=bool)
         self.log = np.array([not isinstance(v, Categorical) and v.log for v in free], dtype=bool)
 
@@ -63,7 +63,7 @@ class Space:
         self._stepped = np.flatnonzero(self._step)
         self._rounding = [
             (j, digits)
-            for j in self._stepped
+            for j in self._stepped.tolist()
             if isinstance(variables[j], Real)
             and (digits := _decimals(self.low[j], self._step[j])) < 300
         ]
@@ -72,6 +72,7 @@ class Space:
             for j, v in enumerate(variables)
             if isinstance(v, Categorical)
         }
+        self.has_choices = bool(self._choices)
         self._has_text = any(isinstance(c, str) for cs in self._choices.values() for c in cs)
         self._integers = [j for j, v in enumerate(variables) if isinstance(v, Integer)]
 
@@ -105,7 +106,7 @@ class Space:
 
     def values(self, x: Floats) -> NDArray[Any]:
         """Codes as users see them: doubles, or objects when some choice is text."""
-        if not self._choices:
+        if not self.has_choices:
             return x
         objects = self._objects(x)
         return objects if self._has_text else objects.astype(float)
@@ -146,18 +147,19 @@ class Space:
             raise ValueError(f"{variable.name} = {value!r} is not a number") from None
 
     def check(self, codes: Floats) -> Floats:
-        """One point's codes, put exactly on their grid. Raises ValueError if it is not valid."""
+        """Codes, one point or rows, put exactly on their grid. Raises ValueError if invalid."""
+        x = codes.reshape(-1, self.d)
         with np.errstate(invalid="ignore", over="ignore"):
-            snapped: Floats = self._snap(codes[None].astype(float))[0]
-            wrong = ~(np.abs(snapped - codes) <= GRID_TOLERANCE * self._step)
+            snapped = self._snap(x.astype(float))
+            wrong = ~(np.abs(snapped - x) <= GRID_TOLERANCE * self._step)
         if wrong.any():
-            j = int(wrong.argmax())
+            row, j = divmod(int(wrong.argmax()), self.d)
             low, high = f"{self.low[j]:.15g}", f"{self.high[j]:.15g}"
-            inside = self.low[j] <= codes[j] <= self.high[j]
             cause = (
                 f"is not {low} plus whole steps of {self._step[j]:.15g}"
-                if inside
+                if self.low[j] <= x[row, j] <= self.high[j]
                 else f"is outside the bounds [{low}, {high}]"
             )
-            raise ValueError(f"{self.names[j]} = {codes[j].item()!r} {cause}")
-        return snapped
+            place = f"row {row}: " if codes.ndim > 1 else ""
+            raise ValueError(f"{place}{self.names[j]} = {x[row, j].item()!r} {cause}")
+        return snapped.reshape(codes.shape)

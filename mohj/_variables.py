@@ -24,12 +24,12 @@ def check_name(name: object, kind: str) -> None:
         )
 
 
-def _finite(name: str, field: str, value: object) -> float:
+def _finite(name: str, field: str, value: Any) -> float:
     if value is None:
         raise ValueError(f"variable {name!r}: {field} is missing")
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"variable {name!r}: {field} must be a number, got {value!r}")
-    if not abs(value) <= np.finfo(float).max.item():
+    if (isinstance(value, int) and value.bit_length() > 1023) or not math.isfinite(value):
         raise ValueError(f"variable {name!r}: {field} must be finite, got {value!r}")
     return float(value)
 

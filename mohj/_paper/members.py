@@ -52,7 +52,7 @@ class Members:
         return self._take(rows)
 
     def least_violating(self) -> Evaluated:
-        best = self.violation.argmin(keepdims=True)
+        best = self.violation.argmin(axis=0, keepdims=True)
         return self._take(best[np.isfinite(self.violation[best])])
 
     def _take(self, rows: Ints) -> Evaluated:

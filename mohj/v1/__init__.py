@@ -1,0 +1,1 @@
+"""The generated stubs of the gRPC API, and the conversion of its messages."""

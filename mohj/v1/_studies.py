@@ -1,0 +1,190 @@
+"""Definitions and studies: the core's types to messages and back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from mohj._definition import Definition, Limits, as_rows
+from mohj._results import Progress, StopReason
+from mohj._variables import Categorical, Choice, Integer, Objective, Real, Variable
+from mohj.v1 import resources_pb2 as pb
+from mohj.v1._tables import read_matrix
+
+STUDY_PREFIX = "studies/"
+_ALGORITHMS = {pb.ALGORITHM_GUIDED: "guided", pb.ALGORITHM_PAPER: "paper"}
+_CHOICE_FIELDS = {bool: "flag", int: "integer", float: "number", str: "text"}
+_REASONS: dict[int, StopReason] = {
+    pb.StopReason.Value(f"STOP_REASON_{r.name}"): r for r in StopReason
+}
+
+
+@dataclass(frozen=True)
+class StudyRecord:
+    """A study as the API shows it. The definition holds its current limits and preference."""
+
+    name: str
+    uid: str
+    definition: Definition
+    problem: str
+    created: float
+    progress: Progress
+
+
+def optional(message: Any, field: str) -> Any:
+    return getattr(message, field) if message.HasField(field) else None
+
+
+def _choice_message(choice: Choice) -> pb.Choice:
+    field = next(name for kind, name in _CHOICE_FIELDS.items() if isinstance(choice, kind))
+    fields: dict[str, Any] = {field: choice}
+    return pb.Choice(**fields)
+
+
+def _variable_message(v: Variable) -> pb.Variable:
+    if isinstance(v, Categorical):
+        choices = pb.Categories(choices=map(_choice_message, v.choices))
+        return pb.Variable(name=v.name, categorical=choices)
+    if isinstance(v, Integer):
+        whole = pb.IntegerRange(low=v.low, high=v.high, log=bool(v.log), step=v.step)
+        return pb.Variable(name=v.name, integer=whole)
+    real = pb.RealRange(low=v.low, high=v.high, log=bool(v.log), step=v.step)
+    return pb.Variable(name=v.name, real=real)
+
+
+def _read_variable(message: pb.Variable, index: int) -> Variable:
+    name, domain = message.name or f"x{index + 1}", message.WhichOneof("domain")
+    if domain is None:
+        raise ValueError(f"variable {name!r}: set one of real, integer and categorical")
+    if domain == "categorical":
+        fields = [(choice, choice.WhichOneof("value")) for choice in message.categorical.choices]
+        if not all(field for _, field in fields):
+            raise ValueError(f"variable {name!r}: a choice has no value")
+        return Categorical(name, [getattr(choice, str(field)) for choice, field in fields])
+    bounds = getattr(message, domain)
+    low, high, step = (optional(bounds, field) for field in ("low", "high", "step"))
+    if domain == "real":
+        return Real(name, low, high, log=bounds.log, step=step)
+    return Integer(name, low, high, log=bounds.log, step=1 if step is None else step)
+
+
+def write_columns(message: pb.Study | pb.Problem, source: Any) -> None:
+    """Copy the variables, objectives and constraints of a definition or a problem."""
+    message.variables.extend(map(_variable_message, source.variables))
+    for objective in source.objectives:
+        message.objectives.add(name=objective.name, maximize=bool(objective.maximize))
+    message.constraints.extend(source.constraints)
+
+
+def read_columns(message: pb.Study | pb.Problem) -> Definition:
+    objectives = enumerate(message.objectives)
+    return Definition(
+        tuple(_read_variable(variable, i) for i, variable in enumerate(message.variables)),
+        tuple(Objective(o.name or f"f{i + 1}", maximize=o.maximize) for i, o in objectives),
+        tuple(message.constraints),
+    )
+
+
+def limits_message(limits: Limits) -> pb.Limits:
+    message = pb.Limits(budget=limits.budget, patience=limits.patience)
+    if limits.time_limit is not None:
+        message.time_limit.FromNanoseconds(max(1, round(limits.time_limit * 1e9)))
+    return message
+
+
+def read_seconds(message: Any, field: str) -> float | None:
+    duration = optional(message, field)
+    return None if duration is None else float(duration.ToNanoseconds() / 1e9)
+
+
+def read_limits(message: pb.Limits) -> Limits:
+    seconds = read_seconds(message, "time_limit")
+    return Limits(optional(message, "budget"), seconds, optional(message, "patience"))
+
+
+def _flat(rows: Iterable[Iterable[float]]) -> list[float]:
+    return [value for row in rows for value in row]
+
+
+def definition_message(definition: Definition) -> pb.Study:
+    search = pb.SearchOptions(
+        algorithm=f"ALGORITHM_{definition.algorithm.upper()}",
+        seed=definition.seed,
+        disable_models=not definition.models,
+        population=definition.population,
+        iterations=definition.iterations,
+        uncapped_step=not definition.capped_step,
+        starting_points=_flat(definition.starting_points),
+        reference_points=_flat(definition.reference_points),
+    )
+    message = pb.Study(search=search, limits=limits_message(definition.limits))
+    write_columns(message, definition)
+    return message
+
+
+def read_search(columns: Any, search: pb.SearchOptions, limits: pb.Limits) -> Definition:
+    """A definition from the columns of another, or of a problem, and a request's options."""
+    if search.algorithm and search.algorithm not in _ALGORITHMS:
+        raise ValueError(f"search.algorithm {search.algorithm} is unknown")
+    d, m = len(columns.variables), len(columns.objectives)
+    starts = read_matrix(search.starting_points, None, d, "search.starting_points")
+    references = read_matrix(search.reference_points, None, m, "search.reference_points")
+    return Definition(
+        tuple(columns.variables),
+        tuple(columns.objectives),
+        tuple(columns.constraints),
+        seed=optional(search, "seed"),
+        limits=read_limits(limits),
+        algorithm=_ALGORITHMS.get(search.algorithm, "guided"),
+        models=not search.disable_models,
+        population=optional(search, "population"),
+        iterations=optional(search, "iterations"),
+        capped_step=not search.uncapped_step,
+        starting_points=as_rows(starts),
+        reference_points=as_rows(references),
+    )
+
+
+def read_definition(message: pb.Study) -> Definition:
+    return read_search(read_columns(message), message.search, message.limits)
+
+
+def progress_message(progress: Progress) -> pb.Progress:
+    return pb.Progress(
+        evaluated=progress.evaluated,
+        failed=progress.failed,
+        pending=progress.pending,
+        imported=progress.imported,
+        budget=progress.budget,
+        stop_reason=progress.stop_reason and f"STOP_REASON_{progress.stop_reason.name}",
+    )
+
+
+def read_progress(message: pb.Progress) -> Progress:
+    # A reason that a later release adds must still read as a stop.
+    reason = _REASONS.get(message.stop_reason, StopReason.STOPPED) if message.stop_reason else None
+    counts = message.evaluated, message.failed, message.pending, message.imported
+    return Progress(*counts, message.budget or None, reason)
+
+
+def study_message(record: StudyRecord) -> pb.Study:
+    message = definition_message(record.definition)
+    message.name = record.name and STUDY_PREFIX + record.name
+    message.uid = record.uid
+    if record.problem:
+        message.problem.name = record.problem
+        message.problem.variable_count = len(record.definition.variables)
+        message.problem.objective_count = len(record.definition.objectives)
+    message.create_time.FromNanoseconds(round(record.created * 1e9))
+    message.progress.CopyFrom(progress_message(record.progress))
+    return message
+
+
+def read_study(message: pb.Study) -> StudyRecord:
+    return StudyRecord(
+        message.name.removeprefix(STUDY_PREFIX),
+        message.uid,
+        read_definition(message),
+        message.problem.name,
+        message.create_time.ToNanoseconds() / 1e9,
+        read_progress(message.progress),
+    )
