@@ -1,0 +1,74 @@
+"""The two ways to run a server: as a process, and in a thread of a client's process."""
+
+import asyncio
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+
+from mohj_server._logs import log
+from mohj_server._server import Server
+from mohj_server._settings import Settings
+
+# How long a computing thread may keep the event loop waiting. Python's 5 ms, several times over
+# for each health check, is too long on a busy server.
+_SWITCH_SECONDS = 0.001
+
+
+def serve(settings: Settings) -> None:
+    """Serve until SIGTERM or SIGINT. Raises ValueError if it cannot start."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+
+    async def main() -> None:
+        loop, stop = asyncio.get_running_loop(), asyncio.Event()
+
+        def on_signal(*_: object) -> None:
+            if stop.is_set() or not server.started:
+                os._exit(0)
+            log.info("shutting down")
+            # What was acknowledged is committed, so a stuck store is not worth waiting for.
+            deadline = threading.Timer(settings.drain + settings.grace, os._exit, [0])
+            deadline.daemon = True
+            deadline.start()
+            stop.set()
+
+        server = Server(settings)
+        for number in (signal.SIGTERM, signal.SIGINT):
+            try:
+                loop.add_signal_handler(number, on_signal)
+            except NotImplementedError:  # Windows
+                signal.signal(number, lambda *_: loop.call_soon_threadsafe(on_signal))
+        async with server:
+            log.info("listening on %s", server.address)
+            await stop.wait()
+
+    asyncio.run(main())
+
+
+@contextmanager
+def embedded(settings: Settings) -> Iterator[str]:
+    """Serve from a thread within the block, which gets the address."""
+    started: Future[tuple[str, Callable[[], object]]] = Future()
+
+    async def main() -> None:
+        loop, stop = asyncio.get_running_loop(), asyncio.Event()
+        try:
+            async with Server(settings) as server:
+                started.set_result((server.address, lambda: loop.call_soon_threadsafe(stop.set)))
+                await stop.wait()
+        except BaseException as error:
+            if started.done():
+                raise
+            started.set_exception(error)
+
+    thread = threading.Thread(target=lambda: asyncio.run(main()), name="server", daemon=True)
+    thread.start()
+    address, shut_down = started.result()
+    try:
+        yield address
+    finally:
+        shut_down()
+        thread.join(settings.drain + settings.grace)

@@ -1,0 +1,62 @@
+"""What the calls work with."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import grpc
+
+from mohj.v1 import resources_pb2 as pb
+from mohj.v1._studies import study_message
+from mohj_server._errors import Invalid
+from mohj_server._observer import Observer
+from mohj_server._pool import Pool
+from mohj_server._runs.run import Runs
+from mohj_server._settings import Settings
+from mohj_server._studies.desk import Desk
+from mohj_server._studies.identity import study_id_of
+from mohj_server._studies.registry import Registry
+from mohj_server._studies.study import Study
+
+T = TypeVar("T")
+Context = grpc.aio.ServicerContext[Any, Any]
+
+
+@dataclass(frozen=True)
+class Backend:
+    settings: Settings
+    observer: Observer
+    pool: Pool
+    runs: Runs
+    studies: Registry | None
+
+
+async def act(study: Study, operation: Callable[[Desk], T]) -> T:
+    return await asyncio.wrap_future(study.submit(operation))
+
+
+async def act_and_describe(study: Study, operation: Callable[[Desk], object]) -> pb.Study:
+    def both(desk: Desk) -> pb.Study:
+        operation(desk)
+        return study_message(study.describe(desk))
+
+    return await act(study, both)
+
+
+class Calls:
+    """The base of each group of RPCs."""
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._quotas = backend.settings.quotas
+
+    @property
+    def _registry(self) -> Registry:
+        if self._backend.studies is None:
+            raise Invalid("this server has no store, so it keeps no named studies")
+        return self._backend.studies
+
+    async def _study(self, request: Any) -> Study:
+        """The study that a request's `name` and `uid` refer to."""
+        return await asyncio.to_thread(self._registry.get, study_id_of(request.name), request.uid)

@@ -1,0 +1,1 @@
+"""Runs of Optimize: the server is the worker, and evaluates a built-in problem."""

@@ -1,0 +1,62 @@
+"""Turns a request for a built-in problem into a run that is ready to start."""
+
+import time
+from dataclasses import replace
+
+from mohj._definition import Definition, Limits
+from mohj._engine import Engine
+from mohj._optimizer import EVERYTHING_READY
+from mohj.v1._studies import StudyRecord
+from mohj_server._errors import Invalid, checking
+from mohj_server._observer import Observer
+from mohj_server._pool import ProblemRef
+from mohj_server._runs.run import Plan
+from mohj_server._runs.sources import Named, Unnamed
+from mohj_server._studies.registry import Registry
+from mohj_server._studies.study import Study
+
+BUDGET_PER_VARIABLE = 100
+
+
+def _bounded(definition: Definition) -> Definition:
+    """The guided search has no end of its own."""
+    if definition.algorithm == "paper" or definition.limits != Limits():
+        return definition
+    return replace(definition, limits=Limits(BUDGET_PER_VARIABLE * definition.space.d))
+
+
+def _capacity(definition: Definition, batch_size: int) -> int:
+    return EVERYTHING_READY if definition.algorithm == "paper" else batch_size
+
+
+def _problem_of(record: StudyRecord) -> ProblemRef:
+    return ProblemRef(record.problem, record.definition.space.d, len(record.definition.objectives))
+
+
+def plan_unnamed(
+    problem: ProblemRef, definition: Definition, batch_size: int, observer: Observer
+) -> Plan:
+    with checking():
+        engine = Engine(_bounded(definition))
+    record = StudyRecord(
+        "", "", engine.definition, problem.load().name, time.time(), engine.progress
+    )
+    return Plan(
+        record, problem, lambda: Unnamed(engine, _capacity(definition, batch_size), observer)
+    )
+
+
+def create_named(registry: Registry, name: str, problem: ProblemRef, asked: Definition) -> Study:
+    study = registry.create(name, _bounded(asked), problem.load().name)
+    study.submit(lambda desk: desk.raise_limits(asked.limits)).result()
+    return study
+
+
+def plan_named(registry: Registry, study: Study, batch_size: int) -> Plan:
+    record = study.submit(study.describe).result()
+    if not record.problem:
+        raise Invalid(f"study_id: {record.name!r} has no built-in problem; workers evaluate it")
+    capacity = _capacity(record.definition, batch_size)
+    return Plan(
+        record, _problem_of(record), lambda: Named(registry.get(record.name, record.uid), capacity)
+    )

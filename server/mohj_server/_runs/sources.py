@@ -1,0 +1,113 @@
+"""Where a run gets its points: from a search in memory, or as a worker of a stored study."""
+
+import queue
+import time
+from typing import NamedTuple, Protocol
+
+from mohj._arrays import Floats, Ints
+from mohj._engine import Engine
+from mohj._results import Front, Progress, Trials
+from mohj.v1._tables import join_tables, results_table
+from mohj_server._observer import Observer
+from mohj_server._pool import Outcome
+from mohj_server._studies.feeds import Feed, Update
+from mohj_server._studies.study import Study
+
+# The same for every run, so that a resumed one takes back its points at once.
+_WORKER_ID = "mohj:optimize"
+POLL_SECONDS = 0.1
+
+
+class Standing(NamedTuple):
+    front: Front
+    least_violating: Trials
+    progress: Progress
+
+
+def standing(engine: Engine) -> Standing:
+    return Standing(engine.front(), engine.least_violating(), engine.progress)
+
+
+class Source(Protocol):
+    @property
+    def progress(self) -> Progress:
+        """May be read from any thread."""
+
+    @property
+    def finished(self) -> bool: ...
+
+    def take(self, wait: bool) -> tuple[Ints, Floats] | None:
+        """New points, if there are any. With `wait`, it may block briefly for some."""
+
+    def tell(self, ids: Ints, outcome: Outcome) -> None: ...
+
+    def close(self) -> Standing: ...
+
+
+class Unnamed:
+    def __init__(self, engine: Engine, capacity: int, observer: Observer) -> None:
+        self._engine = engine
+        self._capacity = capacity
+        self._observer = observer
+        self._started = time.monotonic()
+
+    @property
+    def progress(self) -> Progress:
+        engine = self._engine
+        return Progress(
+            engine.evaluated, engine.failed, max(engine.pending, 0), 0, engine.limits.budget
+        )
+
+    @property
+    def finished(self) -> bool:
+        return not self._engine.pending and self._engine.stop_reason is not None
+
+    def take(self, wait: bool) -> tuple[Ints, Floats] | None:
+        engine = self._engine
+        if reason := engine.overdue(time.monotonic() - self._started):
+            engine.halt(reason)
+        proposal = engine.propose(self._capacity - engine.pending)
+        return (proposal.ids, proposal.x) if len(proposal.ids) else None
+
+    def tell(self, ids: Ints, outcome: Outcome) -> None:
+        failed = self._engine.failed
+        self._engine.tell(ids, outcome.f, outcome.g)
+        self._observer.evaluated(len(ids), self._engine.failed - failed)
+
+    def close(self) -> Standing:
+        return standing(self._engine)
+
+
+class Named:
+    def __init__(self, study: Study, capacity: int) -> None:
+        self._study = study
+        self._updates: queue.SimpleQueue[Update | Exception] = queue.SimpleQueue()
+        self._feed = feed = Feed(_WORKER_ID, self._updates.put)
+        self.progress = Progress()
+        self.finished = False
+        study.submit(lambda desk: study.feeds.join(desk, feed, (), True, capacity)).result()
+
+    def take(self, wait: bool) -> tuple[Ints, Floats] | None:
+        tables = []
+        while True:
+            try:
+                update = self._updates.get(wait, POLL_SECONDS)
+            except queue.Empty:
+                break
+            if isinstance(update, Exception):
+                raise update
+            wait = False
+            self._feed.taken += 1
+            self.progress, self.finished = update.progress, update.finished
+            tables += [update.points] if update.points else []
+        return join_tables(tables)[:2] if tables else None
+
+    def tell(self, ids: Ints, outcome: Outcome) -> None:
+        errors = {int(ids[row]): text for row, text in outcome.errors.items()}
+        results, feeds = results_table(ids, outcome.f, outcome.g, errors), self._study.feeds
+        self._study.submit(lambda desk: feeds.exchange(desk, self._feed, results, None)).result()
+
+    def close(self) -> Standing:
+        self._feed.closed = True
+        self._study.submit(lambda desk: self._study.feeds.leave(desk, self._feed))
+        return self._study.submit(lambda desk: standing(desk.engine)).result()

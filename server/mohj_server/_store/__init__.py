@@ -1,0 +1,1 @@
+"""Studies and their logs in SQLite or PostgreSQL. What the log's entries mean is not known here."""

@@ -1,0 +1,63 @@
+"""Pages of trials and of fronts."""
+
+import re
+from typing import TYPE_CHECKING
+
+from mohj._definition import Definition
+from mohj._results import Trials
+from mohj.v1._tables import PAGE_BYTES, Table, empty_table, join_tables, trials_table
+from mohj_server._errors import Invalid
+from mohj_server._studies.entries import TRIAL_KINDS, Told, from_row
+
+if TYPE_CHECKING:
+    from mohj_server._store.log import Log
+
+# Bounds the time of one call when trials were told one by one, and so lie in an entry each.
+_ENTRIES_PER_PAGE = 5000
+
+
+def read_token(token: str, parts: int = 1) -> list[int]:
+    """A page token is whole numbers joined by dots; an empty one is all zeros."""
+    if not token:
+        return [0] * parts
+    if not re.fullmatch(r"\.".join(["[0-9]{1,18}"] * parts), token):
+        raise Invalid("page_token is not one that this call returned")
+    return [int(part) for part in token.split(".")]
+
+
+def _first_page(table: Table, size: int) -> Table:
+    if size < 0:
+        raise Invalid(f"page_size must not be negative, got {size}")
+    return next(table.pages(size or None), table)
+
+
+def trial_page(log: "Log", definition: Definition, size: int, token: str) -> tuple[Table, str]:
+    """Trials from the place that a token marks: a position in the log, and a row within it."""
+    start, skip = read_token(token, parts=2)
+    tables = [empty_table(definition)]
+    places: list[tuple[int, int]] = []
+    weight = 0
+    # Read past the page, so that its end shows whether there is another.
+    for row in log.read(start, TRIAL_KINDS):
+        entry = from_row(row)
+        assert isinstance(entry, Told)
+        first = skip if row.position == start else 0
+        tables.append(entry.table().take(slice(first, None)))
+        places += [(row.position, index) for index in range(first, len(entry.ids))]
+        weight += int(tables[-1].sizes().sum())
+        if weight > PAGE_BYTES or len(places) > size > 0:
+            break
+        if len(tables) > _ENTRIES_PER_PAGE:
+            size = len(places) - 1
+            break
+    page = _first_page(join_tables(tables), size)
+    return page, "{}.{}".format(*places[len(page.ids)]) if len(page.ids) < len(places) else ""
+
+
+def front_page(front: Trials, size: int, token: str) -> tuple[Table, str]:
+    """By rising id, so that a point that stays on the front is on exactly one page."""
+    (first_id,) = read_token(token)
+    order = front.ids.argsort()
+    rest = trials_table(front).take(order[front.ids[order] >= first_id])
+    page = _first_page(rest, size)
+    return page, str(rest.ids[len(page.ids)]) if len(page.ids) < len(rest.ids) else ""

@@ -1,0 +1,202 @@
+"""Runs a study's operations in turns: catch up on the log, act, commit, and only then answer.
+
+Whatever has queued up while one turn ran shares the next, and so its commit.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from mohj.v1._studies import StudyRecord
+from mohj_server._errors import NotFound, ServiceError, Unavailable
+from mohj_server._logs import log
+from mohj_server._observer import Observer
+from mohj_server._settings import Settings
+from mohj_server._store.records import Append, Stale
+from mohj_server._studies.desk import Desk
+from mohj_server._studies.entries import from_row, to_row
+from mohj_server._studies.expiry import end_overdue_leases
+from mohj_server._studies.feeds import Feeds
+from mohj_server._studies.state import State
+
+if TYPE_CHECKING:
+    from mohj_server._store.log import Log
+    from mohj_server._store.store import Store, Turn
+
+T = TypeVar("T")
+Operation = Callable[[Desk], Any]
+_EXPIRY_SCAN_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What all of a server's studies share."""
+
+    store: "Store"
+    settings: Settings
+    threads: Executor
+    observer: Observer
+    started: float
+
+
+class Study:
+    def __init__(self, key: int, created: StudyRecord, around: Surroundings) -> None:
+        self.key = key
+        #: The study as it was created.
+        self.created = created
+        self.feeds = Feeds()
+        self.last_used = time.monotonic()
+        self.pending = 0
+        self.deleted = False
+        self._around = around
+        self._tag = {"study": created.name}
+        self._state: State | None = None
+        self._scanned_at = 0.0
+        self._retired = False
+        self._queue: list[tuple[Operation, Future[Any]]] = []
+        self._queue_lock = threading.Lock()
+        self.busy = False
+
+    def submit(self, operation: Callable[[Desk], T]) -> Future[T]:
+        """Queue an operation. It may run twice, and its future is set once it is durable."""
+        future: Future[T] = Future()
+        with self._queue_lock:
+            self._queue.append((operation, future))
+            idle, self.busy = not self.busy, True
+        if idle:
+            self._around.threads.submit(self._work)
+        return future
+
+    def retire(self) -> None:
+        """Leave a snapshot, so that the study opens quickly when it is next wanted."""
+        self._retired = True
+        if self._state:
+            self.submit(lambda _: None)
+
+    def describe(self, desk: Desk) -> StudyRecord:
+        self._halt_if_overdue(desk)
+        return desk.state.summary().over(self.created)
+
+    def _work(self) -> None:
+        with self._queue_lock:
+            queue, self._queue = self._queue, []
+        try:
+            self._serve([item for item in queue if item[1].set_running_or_notify_cancel()])
+        finally:
+            with self._queue_lock:
+                self.busy = more = bool(self._queue)
+            if more:  # behind the other studies, so that a busy one cannot keep a thread
+                self._around.threads.submit(self._work)
+
+    def _serve(self, queue: list[tuple[Operation, Future[Any]]]) -> None:
+        operations = [operation for operation, _ in queue]
+        try:
+            try:
+                desk, outcomes = self._turn(operations)
+            except Stale:
+                self._state = None
+                desk, outcomes = self._turn(operations)
+        except Exception as error:
+            failure = self._abandon(error)
+            for _, future in queue:
+                future.set_exception(failure)
+            return
+        self.feeds.deliver(desk)
+        for (_, future), outcome in zip(queue, outcomes, strict=True):
+            if isinstance(outcome, ServiceError):
+                future.set_exception(outcome)
+            else:
+                future.set_result(outcome)
+        if desk.state.snapshot_due or (self._retired and desk.state.backlog):
+            self._save_snapshot(desk.state)
+
+    def _abandon(self, error: Exception) -> Exception:
+        """Forget a turn that failed. Memory may be ahead of the store, so it is loaded afresh."""
+        self._state = None
+        if isinstance(error, Stale):
+            error = Unavailable("another server changed the study meanwhile")
+        if isinstance(error, Unavailable):
+            log.warning("%s", error, extra=self._tag)
+        elif not isinstance(error, ServiceError):
+            log.error("a turn failed", exc_info=error, extra=self._tag)
+        self.feeds.fail(error)
+        return error
+
+    def _turn(self, operations: list[Operation]) -> tuple[Desk, list[Any]]:
+        around = self._around
+        with around.store.turn(self.key, self._state.position if self._state else None) as turn:
+            state = self._catch_up(turn)
+            position, before = state.position, state.engine.progress
+            desk = Desk(state, around.settings, time.time())
+            self.feeds.begin_turn()
+            self._end_overdue_leases(desk, turn.log)
+            outcomes = [self._attempt(operation, desk) for operation in operations]
+            self._halt_if_overdue(desk)
+            self.feeds.top_up(desk)
+            rows = [to_row(at, entry) for at, entry in enumerate(desk.logged, position)]
+            summary = state.summary()
+            started = time.perf_counter()
+            turn.commit(Append(self.key, position, rows, summary.packed() if rows else b""))
+        after, observer = summary.progress, around.observer
+        self.pending = after.pending
+        if rows:
+            observer.committed(time.perf_counter() - started)
+            observer.evaluated(after.evaluated - before.evaluated, after.failed - before.failed)
+        for seconds in desk.ask_seconds:
+            observer.asked(seconds)
+        if desk.lost:
+            observer.leases_expired(desk.lost)
+            log.warning("%d point(s) were lost with their worker", desk.lost, extra=self._tag)
+        if after.stop_reason and not before.stop_reason:
+            text = "stopped after %d evaluations: %s"
+            log.info(text, after.evaluated, after.stop_reason, extra=self._tag)
+        return desk, outcomes
+
+    def _attempt(self, operation: Operation, desk: Desk) -> Any:
+        self._halt_if_overdue(desk)
+        try:
+            return operation(desk)
+        except ServiceError as refusal:
+            return refusal
+
+    def _halt_if_overdue(self, desk: Desk) -> None:
+        desk.halt(desk.engine.overdue(desk.now - self.created.created))
+
+    def _end_overdue_leases(self, desk: Desk, stored: "Log") -> None:
+        if abs(desk.now - self._scanned_at) >= _EXPIRY_SCAN_SECONDS:
+            self._scanned_at = desk.now
+            reachable_since = max(self._around.started, self._around.store.failed_at)
+            end_overdue_leases(desk, set(self.feeds.live()), stored.renewals, reachable_since)
+
+    def _catch_up(self, turn: "Turn") -> State:
+        if turn.head is None:
+            self.deleted = True
+            raise NotFound(f"name: study {self.created.name!r} has been deleted")
+        # Memory is ahead of the store only if the database has been put back to an earlier time.
+        if self._state is None or self._state.position > turn.head:
+            self._state = self._from_snapshot(turn.log)
+        if self._state.position < turn.head:
+            for row in turn.log.read(self._state.position):
+                self._state.apply(from_row(row))
+        return self._state
+
+    def _from_snapshot(self, stored: "Log") -> State:
+        state = State(self.created.definition)
+        if snapshot := stored.snapshot():
+            try:
+                state.restore(*snapshot)
+            except (ValueError, KeyError) as error:
+                log.info(
+                    "reading the whole log; the snapshot is unusable: %s", error, extra=self._tag
+                )
+                return State(self.created.definition)
+        return state
+
+    def _save_snapshot(self, state: State) -> None:
+        try:
+            self._around.store.save_snapshot(self.key, state.position, state.snapshot())
+        except Exception as error:  # it is only a cache
+            log.warning("no snapshot was saved: %s", error, extra=self._tag)
