@@ -1,0 +1,84 @@
+"""The `mohj` command.
+
+Modules that define commands import NumPy, gRPC, Rich and the server only inside their functions,
+so that `mohj --help` is quick.
+"""
+
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from mohj_client._cli import builtin, serve, studies
+from mohj_client._cli.groups import expand_groups
+from mohj_client._errors import ServiceError
+
+_STYLE = {"rich_markup_mode": None, "add_completion": False, "pretty_exceptions_enable": False}
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("mohj", version("mohj"))
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            help="Print the version.",
+            callback=_print_version,
+            allow_from_autoenv=False,
+        ),
+    ] = False,
+) -> None:
+    """Multi-objective optimisation of simulators: the trade-off front in the fewest runs."""
+
+
+def _app() -> typer.Typer:
+    app = typer.Typer(callback=_root, no_args_is_help=True, **_STYLE)  # type: ignore[arg-type]
+    for command in (builtin.run, builtin.problems, builtin.evaluate, serve.serve):
+        app.command()(expand_groups(command))
+    group = typer.Typer(help="Create, inspect, steer and delete studies.", no_args_is_help=True)
+    for name, action in studies.COMMANDS.items():
+        group.command(name)(expand_groups(action))
+    app.add_typer(group, name="studies")
+    return app
+
+
+def _prepare_process() -> None:
+    # gRPC's own log would add lines of noise to every one-line error, and to each simulator start.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    # Kubernetes sets MOHJ_PORT=tcp://10.0.0.1:50051 in every pod, for a Service named "mohj".
+    for name in ("MOHJ_PORT", "MOHJ_HEALTH_PORT", "MOHJ_METRICS_PORT"):
+        if "://" in os.environ.get(name, ""):
+            del os.environ[name]
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # names may not fit the terminal's encoding
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    text = " ".join(message.splitlines())
+    print("mohj:", "".join(c if c.isprintable() else " " for c in text), file=sys.stderr)
+    sys.exit(status)
+
+
+def main() -> None:
+    _prepare_process()
+    try:
+        sys.exit(_app()(prog_name="mohj", standalone_mode=False, auto_envvar_prefix="MOHJ"))
+    except typer.TyperException as error:
+        if type(error).__name__ == "NoArgsIsHelpError":
+            print(error.format_message())
+            sys.exit(2)
+        _fail(error.format_message(), 2)
+    except (ServiceError, ValueError) as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))

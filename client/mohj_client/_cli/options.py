@@ -1,0 +1,56 @@
+"""Options and arguments that several commands take."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="The study's name.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write it to a .csv or .json file.")]
+References = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--reference",
+        metavar="F1,F2,...",
+        help="Focus the search near these objective values. May be repeated.",
+    ),
+]
+BatchSize = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Points that a guided run evaluates at once. [default: 10]"),
+]
+
+
+@dataclass(frozen=True)
+class LimitFlags:
+    budget: Annotated[int | None, typer.Option(metavar="N", help="Evaluations in all.")] = None
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Wall-clock time since the start.")
+    ] = None
+    patience: Annotated[
+        int | None, typer.Option(metavar="N", help="Evaluations in a row without progress.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Selection:
+    subset: Annotated[
+        int | None, typer.Option(metavar="K", min=1, help="Only K well-spread points of the front.")
+    ] = None
+    knee: Annotated[bool, typer.Option("--knee", help="Only the best compromise.")] = False
+
+    def of(self, front: Any) -> Any:
+        if self.knee:
+            return front.knee()
+        return front.subset(self.subset) if self.subset else front
+
+
+def number_rows(texts: list[str] | None, option: str) -> list[list[float]]:
+    rows = []
+    for text in texts or ():
+        try:
+            rows.append([float(part) for part in text.split(",")])
+        except ValueError:
+            raise ValueError(f"{option} takes numbers with commas between, got {text!r}") from None
+    return rows

@@ -1,0 +1,132 @@
+"""`mohj studies ...`."""
+
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from mohj_client._cli.options import (
+    BatchSize,
+    LimitFlags,
+    Out,
+    References,
+    Selection,
+    StudyName,
+    number_rows,
+)
+from mohj_client._cli.target import Target
+
+
+def list_studies(target: Target) -> None:
+    """List the studies."""
+    from mohj_client._cli import display
+
+    with target.connect() as client:
+        found = client.studies()
+    rows = []
+    for study in found:
+        at = study.last_progress
+        state = f"stopped: {at.stop_reason}" if at.stop_reason else "open"
+        day = study.created.astimezone().strftime("%Y-%m-%d %H:%M")
+        rows.append((study.name, state, at.evaluated, at.budget or "", at.failed, at.pending, day))
+    display.print_table(
+        ("name", "state", "evaluated", "budget", "failed", "pending", "created"), rows
+    )
+
+
+def get(name: StudyName, target: Target) -> None:
+    """Show a study's definition, progress and front."""
+    from mohj_client._cli import display
+
+    with target.study(name) as study:
+        display.show_study(study, study.front())
+
+
+def front(name: StudyName, selection: Selection, target: Target, out: Out = None) -> None:
+    """Print a study's front as CSV, or write it to a file."""
+    from mohj_client._files.export import check_destination, export
+
+    check_destination(out)
+    with target.study(name) as study:
+        export(out, selection.of(study.front()))
+
+
+def trials(name: StudyName, target: Target, out: Out = None) -> None:
+    """Print every finished trial as CSV, or write them to a file."""
+    from mohj_client._files.export import check_destination, export
+
+    check_destination(out)
+    with target.study(name) as study:
+        export(out, study.trials(), with_status=True)
+
+
+def watch(
+    name: StudyName,
+    selection: Selection,
+    target: Target,
+    batch_size: BatchSize = None,
+    out: Out = None,
+) -> None:
+    """Follow a named run to its end, resuming it if need be."""
+    from mohj_client._cli import display
+    from mohj_client._files.export import check_destination
+
+    check_destination(out)
+    with target.study(name) as study, display.progress_bar(study.name) as show:
+        result = study.watch(show, batch_size=batch_size)
+    display.conclude_run(study.name, result, selection, out)
+
+
+def stop(name: StudyName, target: Target) -> None:
+    """Hand out no more points. Pending results are still taken."""
+    with target.study(name) as study:
+        study.stop()
+    at = study.last_progress
+    counts = f"{at.evaluated} evaluated, {at.pending} pending"
+    print(f"{study.name!r} has stopped ({at.stop_reason}): {counts}.")
+
+
+def extend(name: StudyName, limits: LimitFlags, target: Target) -> None:
+    """Set new totals for a study's limits, and reopen it."""
+    with target.study(name) as study:
+        study.extend(**vars(limits))
+    at = study.last_progress
+    state = f"is still stopped ({at.stop_reason})" if at.stop_reason else "is open"
+    print(f"{study.name!r} {state}: {at.evaluated} evaluated, budget {at.budget or 'unlimited'}.")
+
+
+def prefer(name: StudyName, target: Target, reference: References = None) -> None:
+    """Focus the search near reference points; with none, on the whole front."""
+    points = number_rows(reference, "--reference")
+    with target.study(name) as study:
+        study.prefer(points)
+    focus = f"near {len(points)} reference point(s)" if points else "the whole front"
+    print(f"{study.name!r} now searches {focus}.")
+
+
+def delete(
+    name: StudyName,
+    target: Target,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask at a terminal.")] = False,
+) -> None:
+    """Delete a study and all its trials."""
+    with target.study(name) as study:
+        question = f"Delete {study.name!r} and its {study.last_progress.evaluated} results? [y/N] "
+        if not yes and sys.stdin.isatty() and input(question).strip().lower() not in ("y", "yes"):
+            raise typer.Exit(1)
+        study.delete()
+    print(f"Deleted {study.name!r}.")
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "list": list_studies,
+    "get": get,
+    "front": front,
+    "trials": trials,
+    "watch": watch,
+    "stop": stop,
+    "extend": extend,
+    "prefer": prefer,
+    "delete": delete,
+}

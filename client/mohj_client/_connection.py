@@ -1,0 +1,150 @@
+"""How to reach a server, and what to do when a call fails. No I/O but reading certificates."""
+
+import logging
+import os
+import random
+import re
+import time
+from collections.abc import Callable, Generator
+from pathlib import Path
+from typing import Any, NamedTuple, TypedDict, TypeVar
+
+import grpc
+
+from mohj.v1._transport import KEEPALIVE, parse_tokens
+from mohj_client._errors import InvalidRequestError, NotFoundError, ServiceError, UnavailableError
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+log = logging.getLogger("mohj_client")
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 2.0
+_OPTIONS = (
+    *KEEPALIVE,
+    # gRPC's own back-off grows to two minutes, and would hide a server that is back.
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.use_local_subchannel_pool", 1),
+)
+_ERRORS: dict[str, type[ServiceError]] = {
+    "INVALID_ARGUMENT": InvalidRequestError,
+    "ALREADY_EXISTS": InvalidRequestError,
+    "NOT_FOUND": NotFoundError,
+}
+# A connection that breaks mid-call does not always show as UNAVAILABLE.
+_BROKEN = re.compile("RST_STREAM|Stream removed|Socket closed|Connection reset")
+
+
+class Call(NamedTuple):
+    """One RPC. A stream of requests is a list, and a stream of responses comes back as one."""
+
+    method: str
+    request: Any
+    #: For a stream of responses: sees each as it comes, and says whether to keep it.
+    keep: Callable[[Any], bool] | None = None
+    #: Whether to begin again if the stream breaks after its first response.
+    resumable: bool = True
+
+
+T = TypeVar("T")
+#: A client's method written once for both clients: it yields calls, and is sent their responses.
+Plan = Generator[Call, Any, T]
+
+
+class ConnectionOptions(TypedDict, total=False):
+    token: str | None
+    tls: bool
+    tls_ca: str | os.PathLike[str] | None
+    tls_cert: str | os.PathLike[str] | None
+    tls_key: str | os.PathLike[str] | None
+    connect_timeout: float
+    retry_timeout: float
+
+
+def _read(path: str | os.PathLike[str] | None) -> bytes | None:
+    if path is None:
+        return None
+    data = Path(path).read_bytes()
+    if b"-----BEGIN" not in data:
+        raise ValueError(f"{os.fspath(path)} is not a PEM file")
+    return data
+
+
+class Connection:
+    def __init__(self, address: str, options: ConnectionOptions) -> None:
+        for keyword in options.keys() - ConnectionOptions.__annotations__.keys():
+            raise TypeError(f"unknown keyword {keyword!r}")
+        if not address.strip() or address.startswith(("http://", "https://", "grpc://")):
+            raise ValueError(f"the server's address must be HOST:PORT, got {address!r}")
+        self.address = address
+        self.closed = False
+        self.has_answered = False
+        self.connect_timeout = options.get("connect_timeout", 3.0)
+        self.retry_timeout = options.get("retry_timeout", 3600.0)
+        token = options.get("token") or os.environ.get("MOHJ_TOKEN")
+        token = token and parse_tokens(token.encode(), "the token")[0]
+        self.metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        files = [
+            _read(path)
+            for path in (options.get("tls_ca"), options.get("tls_key"), options.get("tls_cert"))
+        ]
+        if (files[1] is None) != (files[2] is None):
+            raise ValueError("a client certificate needs both tls_cert and tls_key")
+        secure = options.get("tls") or any(files)
+        self._credentials = grpc.ssl_channel_credentials(*files) if secure else None
+
+    def channel(self, api: Any) -> Any:
+        """A channel of `grpc` or of `grpc.aio`."""
+        # gRPC would send even loopback traffic to the proxy that the environment names.
+        local = self.address.startswith(("127.", "localhost:", "[::1]"))
+        options = (*_OPTIONS, ("grpc.enable_http_proxy", int(not local)))
+        if self._credentials:
+            return api.secure_channel(self.address, self._credentials, options)
+        return api.insecure_channel(self.address, options)
+
+
+class Backoff:
+    """The retries of one call or stream."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._failing_since: float | None = None
+        self._pause = _FIRST_PAUSE
+        self._warned = False
+        self.answered = False
+
+    def succeeded(self) -> None:
+        self._connection.has_answered = self.answered = True
+        self._failing_since, self._pause, self._warned = None, _FIRST_PAUSE, False
+
+    def pause_after(self, error: Any, resumable: bool = True) -> float:
+        """The seconds to wait before the next try. Raises if there should be none."""
+        connection, code, detail = self._connection, error.code().name, error.details() or ""
+        if connection.closed:
+            raise ServiceError("the client has been closed", "CANCELLED") from None
+        broken = code in ("UNKNOWN", "INTERNAL") and _BROKEN.search(detail)
+        if code not in ("UNAVAILABLE", "CANCELLED") and not broken:
+            connection.has_answered = True
+            raise _ERRORS.get(code, ServiceError)(detail, code) from None
+        now = time.monotonic()
+        self._failing_since = self._failing_since or now
+        # A server that has never answered is more likely a wrong address than a restart.
+        patience = (
+            connection.retry_timeout if connection.has_answered else connection.connect_timeout
+        )
+        left = self._failing_since + patience - now
+        cause = f"cannot reach the server at {connection.address}: {_cause(detail)}"
+        if left <= 0 or (self.answered and not resumable):
+            raise UnavailableError(cause, "UNAVAILABLE") from None
+        if self._pause >= _LONGEST_PAUSE and connection.has_answered and not self._warned:
+            log.warning("%s; still trying, for up to %.0f s", cause, left)
+            self._warned = True
+        pause, self._pause = self._pause, min(self._pause * 2, _LONGEST_PAUSE)
+        return min(left, pause * random.uniform(0.5, 1))  # so that workers do not return as one
+
+
+def _cause(detail: str) -> str:
+    """gRPC wraps the cause in an account of its own attempts."""
+    cause = " ".join(detail.rpartition("last error: ")[2].split())
+    if "Socket closed" in cause or "handshake" in cause.lower():
+        cause += " (do both ends agree on TLS?)" if "last error" in detail else ""
+    return re.sub(r"^[A-Z_]+: (ipv[46]:\S+ )?(Failed to connect to remote host: )?", "", cause)

@@ -1,0 +1,1 @@
+"""The files that people type, save and open: study files, tables and exports."""
