@@ -47,7 +47,7 @@ def environment(extra: Mapping[str, str] | None = None) -> dict[str, str]:
     return {k: v for k, v in os.environ.items() if not k.startswith("MOHJ_")} | dict(extra or {})
 
 
-def mohj(
+def run_mohj(
     *arguments: object, env: Mapping[str, str] | None = None, **options: Any
 ) -> "subprocess.CompletedProcess[str]":
     """Run the command to its end. Give it a `cwd` where it may leave files."""
