@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint stubs install-check image-check clean
+
+demo: $(VENV)/.has-base
+	$(BIN)/mohj run zdt1 --seed 1
+
+test: $(VENV)/.has-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(TEST_FLAGS)
+
+lint: $(VENV)/.has-test $(VENV)/.has-lint $(VENV)/.has-bench
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+stubs: $(VENV)/.has-test
+	$(BIN)/python scripts/generate_stubs.py
+
+install-check:
+	PYTHON=$(PYTHON) bash scripts/check-install.sh
+
+clean:
+	rm -rf $(VENV) build dist
+
+# Debian's python3 comes without ensurepip, but its pip can fill a bare environment.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "MOHJ needs Python 3.11 or newer; try make PYTHON=python3.11")'
+	@$(PYTHON) -m venv $(VENV) >/dev/null 2>&1 \
+	  || ($(PYTHON) -m venv --without-pip $(VENV) && $(PYTHON) -m pip --python $(BIN)/python install -q pip) \
+	  || (echo "$(PYTHON) has neither ensurepip nor pip; on Debian or Ubuntu: apt install python3-venv"; exit 1)
+
+$(VENV)/.has-base: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install -q -c constraints.txt -e .
+	@touch $@
+
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install -q -c constraints.txt -e '.[$*]'
+	@touch $@
