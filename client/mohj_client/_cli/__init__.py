@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from mohj_client._cli import builtin, serve, studies
+from mohj_client._cli import builtin, serve, studies, worker
 from mohj_client._cli.groups import expand_groups
 from mohj_client._errors import ServiceError
 
@@ -41,7 +41,7 @@ def _root(
 
 def _app() -> typer.Typer:
     app = typer.Typer(callback=_root, no_args_is_help=True, **_STYLE)  # type: ignore[arg-type]
-    for command in (builtin.run, builtin.problems, builtin.evaluate, serve.serve):
+    for command in (worker.worker, builtin.run, builtin.problems, builtin.evaluate, serve.serve):
         app.command()(expand_groups(command))
     group = typer.Typer(help="Create, inspect, steer and delete studies.", no_args_is_help=True)
     for name, action in studies.COMMANDS.items():

@@ -1,5 +1,6 @@
 """What commands show in the terminal. Users' text is never read as markup."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from mohj._variables import Categorical, Variable
 from mohj_client._cli.options import Selection
 from mohj_client._cli.plot import scatter
 from mohj_client._files.export import write_trials
+from mohj_client._files.outputs import Outputs
 
 if TYPE_CHECKING:
     from mohj_client._blocking import Study
@@ -68,6 +70,12 @@ def progress_bar(title: str) -> Iterator[Callable[[Progress], None]]:
         yield show
 
 
+def note(text: str) -> None:
+    """A remark on standard error. It may quote a simulator, which must not steer the terminal."""
+    lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.split("\n"))
+    print("mohj:", "\n  ".join(lines), file=sys.stderr)
+
+
 def print_table(header: Sequence[str] | None, rows: Iterable[Sequence[object]]) -> None:
     table = Table(box=None, show_header=header is not None, pad_edge=False)
     for title in header or ("", ""):
@@ -90,10 +98,10 @@ def _values(names: Sequence[str], values: Sequence[object]) -> str:
 
 
 def _point(label: str, one: Trials) -> Facts:
-    names = [objective.name for objective in one.objectives] + list(one.constraints)
+    outputs = Outputs(one._definition)
     (point,) = one.points
     return [
-        (label, _values(names, one.f[0].tolist() + one.g[0].tolist())),
+        (label, _values(outputs.names, outputs.join(one.f, one.g)[0].tolist())),
         ("  at", _values(list(point), list(point.values()))),
     ]
 
@@ -121,16 +129,28 @@ def _summarise(facts: Facts, progress: Progress, front: Front, nearest: Trials |
 
 
 def conclude_run(title: str, result: "RunResult", selection: Selection, out: Path | None) -> None:
-    front = selection.of(result.front)
-    if out:
-        write_trials(out, front)
     metrics = [
         (label, f"{result.metrics[key]:.4g}")
         for key, label in _METRIC_NAMES.items()
         if key in result.metrics
     ]
     facts: Facts = [("run", title), ("seed", result.seed), *metrics]
-    _summarise(facts, result.progress, front, result.least_violating)
+    _conclude(facts, result.progress, selection.of(result.front), result.least_violating, out)
+
+
+def conclude_study(study: "Study", selection: Selection, out: Path | None) -> None:
+    front = selection.of(study.front())
+    nearest = None if len(front) else study.least_violating()
+    facts: Facts = [("study", study.name), ("seed", study.seed)]
+    _conclude(facts, study.last_progress, front, nearest, out)
+
+
+def _conclude(
+    facts: Facts, progress: Progress, front: Front, nearest: Trials | None, out: Path | None
+) -> None:
+    if out:
+        write_trials(out, front)
+    _summarise(facts, progress, front, nearest)
     if out:
         print(f"Wrote {len(front)} point(s) to {out}")
 
@@ -151,7 +171,7 @@ def show_study(study: "Study", front: Front) -> None:
         ("problem", study.problem),
         ("variables", ", ".join(map(_domain, study.variables))),
         ("objectives", ", ".join(goals)),
-        ("constraints", ", ".join(f"{name} <= 0" for name in study.constraints)),
+        ("constraints", ", ".join(map(str, Outputs(study._definition).bounds))),
         ("search", f"{study.algorithm}, seed {study.seed}"),
         ("focused near", ", ".join(map(str, references))),
         ("time limit", limits.time_limit and f"{limits.time_limit:g} s"),

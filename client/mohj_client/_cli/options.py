@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="The study's name.")]
+StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="Its name or its file.")]
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write it to a .csv or .json file.")]
 References = Annotated[
     list[str] | None,

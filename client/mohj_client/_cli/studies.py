@@ -2,10 +2,11 @@
 
 import sys
 from collections.abc import Callable
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mohj_client._cli.joining import joined, opened
 from mohj_client._cli.options import (
     BatchSize,
     LimitFlags,
@@ -13,9 +14,13 @@ from mohj_client._cli.options import (
     References,
     Selection,
     StudyName,
+    StudyPath,
     number_rows,
 )
 from mohj_client._cli.target import Target
+
+if TYPE_CHECKING:
+    from mohj._results import Progress
 
 
 def list_studies(target: Target) -> None:
@@ -35,11 +40,24 @@ def list_studies(target: Target) -> None:
     )
 
 
+def create(study_file: StudyPath, target: Target) -> None:
+    """Create the study that a file describes, or check that it exists as described."""
+    from mohj_client._files.study_file import read_study_file
+
+    with joined(read_study_file(study_file), target) as study:
+        print(f"{study.name!r} {_standing(study.last_progress)}.")
+
+
+def _standing(at: "Progress") -> str:
+    state = f"is still stopped ({at.stop_reason})" if at.stop_reason else "is open"
+    return f"{state}: {at.evaluated} evaluated, budget {at.budget or 'unlimited'}"
+
+
 def get(name: StudyName, target: Target) -> None:
     """Show a study's definition, progress and front."""
     from mohj_client._cli import display
 
-    with target.study(name) as study:
+    with opened(name, target) as study:
         display.show_study(study, study.front())
 
 
@@ -48,7 +66,7 @@ def front(name: StudyName, selection: Selection, target: Target, out: Out = None
     from mohj_client._files.export import check_destination, export
 
     check_destination(out)
-    with target.study(name) as study:
+    with opened(name, target) as study:
         export(out, selection.of(study.front()))
 
 
@@ -57,7 +75,7 @@ def trials(name: StudyName, target: Target, out: Out = None) -> None:
     from mohj_client._files.export import check_destination, export
 
     check_destination(out)
-    with target.study(name) as study:
+    with opened(name, target) as study:
         export(out, study.trials(), with_status=True)
 
 
@@ -73,14 +91,14 @@ def watch(
     from mohj_client._files.export import check_destination
 
     check_destination(out)
-    with target.study(name) as study, display.progress_bar(study.name) as show:
+    with opened(name, target) as study, display.progress_bar(study.name) as show:
         result = study.watch(show, batch_size=batch_size)
     display.conclude_run(study.name, result, selection, out)
 
 
 def stop(name: StudyName, target: Target) -> None:
     """Hand out no more points. Pending results are still taken."""
-    with target.study(name) as study:
+    with opened(name, target) as study:
         study.stop()
     at = study.last_progress
     counts = f"{at.evaluated} evaluated, {at.pending} pending"
@@ -89,17 +107,15 @@ def stop(name: StudyName, target: Target) -> None:
 
 def extend(name: StudyName, limits: LimitFlags, target: Target) -> None:
     """Set new totals for a study's limits, and reopen it."""
-    with target.study(name) as study:
+    with opened(name, target) as study:
         study.extend(**vars(limits))
-    at = study.last_progress
-    state = f"is still stopped ({at.stop_reason})" if at.stop_reason else "is open"
-    print(f"{study.name!r} {state}: {at.evaluated} evaluated, budget {at.budget or 'unlimited'}.")
+    print(f"{study.name!r} {_standing(study.last_progress)}.")
 
 
 def prefer(name: StudyName, target: Target, reference: References = None) -> None:
     """Focus the search near reference points; with none, on the whole front."""
     points = number_rows(reference, "--reference")
-    with target.study(name) as study:
+    with opened(name, target) as study:
         study.prefer(points)
     focus = f"near {len(points)} reference point(s)" if points else "the whole front"
     print(f"{study.name!r} now searches {focus}.")
@@ -111,7 +127,7 @@ def delete(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask at a terminal.")] = False,
 ) -> None:
     """Delete a study and all its trials."""
-    with target.study(name) as study:
+    with opened(name, target) as study:
         question = f"Delete {study.name!r} and its {study.last_progress.evaluated} results? [y/N] "
         if not yes and sys.stdin.isatty() and input(question).strip().lower() not in ("y", "yes"):
             raise typer.Exit(1)
@@ -120,6 +136,7 @@ def delete(
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "create": create,
     "list": list_studies,
     "get": get,
     "front": front,

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 if TYPE_CHECKING:
-    from mohj_client._blocking import Client, Study
+    from mohj_client._blocking import Client
 
 DEFAULT_STORE = "mohj.db"
 # Someone is waiting at the terminal. Workers, which hold results, wait far longer.
-_RETRY_SECONDS = 30.0
+RETRY_SECONDS = 30.0
 
 
 def flag(name: str, text: str, metavar: str | None = None) -> Any:
@@ -47,7 +47,7 @@ class Target:
         *,
         folder: Path = Path(),
         workers: int | None = None,
-        retry_timeout: float = _RETRY_SECONDS,
+        retry_timeout: float = RETRY_SECONDS,
     ) -> Iterator["Client"]:
         """`store` says what a private server needs; by default its store lies in `folder`."""
         from mohj_client._blocking import Client
@@ -61,12 +61,6 @@ class Target:
                 options = {"token": secrets.token_hex(16)}
                 address = stack.enter_context(_private_server(location, workers, options["token"]))
             yield stack.enter_context(Client(address, retry_timeout=retry_timeout, **options))
-
-    @contextmanager
-    def study(self, name: str) -> Iterator["Study"]:
-        """An existing study."""
-        with self.connect() as client:
-            yield client.study(name)
 
     def _location(self, folder: Path, create: bool) -> str:
         location = self.store or str(folder / DEFAULT_STORE)

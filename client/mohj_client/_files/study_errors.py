@@ -1,0 +1,113 @@
+"""Says what is wrong in a study file, and on which line."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic import ValidationError
+
+from mohj_client._files import study_schema as schema
+from mohj_client._files.text import suggestion
+
+Place = Sequence[str | int]
+_SECTIONS: dict[str | int, type[schema.Section]] = {
+    "variables": schema.VariableSection,
+    "constraints": schema.ConstraintSection,
+    "simulator": schema.SimulatorSection,
+}
+_FORMS: dict[str | int, str] = {
+    "variables": '{ low = 0.1, high = 2.0 } or { choices = ["a", "b"] }',
+    "constraints": "{ max = 250 } or { min = 0.5 }",
+}
+# What people who know other tools write, where spelling would not lead to the right key.
+_SYNONYMS = {
+    "low": ("min", "minimum", "lb", "from"),
+    "high": ("max", "maximum", "upper", "ub", "to"),
+    "min": ("low", "lower"),
+    "max": ("high", "upper", "limit"),
+    "choices": ("values", "options", "categories", "levels"),
+    "budget": ("evaluations", "trials", "n_trials", "runs"),
+    "variables": ("parameters", "params", "inputs"),
+    "time_limit": ("timeout",),
+    "timeout": ("time_limit",),
+    "results": ("output",),
+}
+_HINTS = {
+    "integer": 'write type = "integer"',
+    "command": "the command goes after -- on the command line",
+}
+_SYNTAX_HINTS = (
+    (r"[“”„‘’]", 'use straight quotes (")'),
+    (r"=\s*-?\d+,\d", "write numbers with a decimal point and no commas"),
+    (r"=\s*-?(\.\d|\d+\.(?!\d))", "a decimal point needs a digit on each side"),
+    (r"\b(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
+    (r'"[^"]*\\', "write / in paths, or put the text in single quotes"),
+    (r"=\s*(?!true|false)[^\W\d]", "text needs quotes"),
+    (r"^[^=]*:|\{[^=]*:", "write = between a key and its value"),
+    (r"^\s*[^\"'=\[]*(\w \w|[^\x00-\x7f])[^=]*=", "a name with spaces or accents needs quotes"),
+)
+
+
+class Mistake(ValueError):
+    def __init__(self, place: Place, message: str) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+def line_of(text: str, place: Place) -> int | None:
+    """Where the keys of `place` appear in turn. The TOML parser keeps no positions."""
+    code, position = re.sub(r"(?m)^\s*?#.*", lambda m: "\n" * m[0].count("\n"), text), None
+    for key in place:
+        pattern = rf"(?<![\w-]){re.escape(str(key))}[\"']?\s*[=.\]]"
+        if match := re.compile(pattern).search(code, position or 0):
+            position = match.end() - 1
+    return None if position is None else code.count("\n", 0, position) + 1
+
+
+def syntax_mistake(error: tomllib.TOMLDecodeError, text: str) -> tuple[int, str]:
+    cause, _, where = str(error).rpartition(" (at ")
+    lines = text.rstrip().split("\n")
+    found = re.match(r"line (\d+)", where)
+    number = min(int(found[1]), len(lines)) if found else len(lines)
+    line = lines[number - 1].strip()
+    if cause.startswith("Cannot"):
+        return number, f"{line[:80]!r} repeats a key or a section"
+    hints = [hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line)]
+    return number, f"{cause[:1].lower()}{cause[1:]} in {line[:80]!r}" + "".join(
+        f"; {hint}" for hint in hints[:1]
+    )
+
+
+def _unknown_key(place: Place) -> str:
+    key = str(place[-1])
+    known = (_SECTIONS[place[0]] if len(place) > 1 else schema.StudySection).model_fields
+    meant = [name for name in known if key.lower() in _SYNONYMS.get(name, ())]
+    hint = _HINTS.get(key) or suggestion(meant[0] if meant else key, known)
+    if len(place) == 1 and key in schema.SimulatorSection.model_fields:
+        hint = "it belongs under [simulator]"
+    return f"unknown key {key!r}; {hint}"
+
+
+def _cause(problem: Any) -> str:
+    place, kind, given = problem["loc"], problem["type"], problem["input"]
+    path = ".".join(map(str, place))
+    if len(place) == 2 and place[1] in schema.StudySection.model_fields.keys() - {"time_limit"}:
+        return f"{place[1]} must stand above the first [section], not under [{place[0]}]"
+    if kind == "extra_forbidden":
+        return _unknown_key(place)
+    if kind == "missing":
+        return 'name = "..." is missing' if path == "name" else f"[{path}] is missing"
+    if kind == "model_type" and place[0] in _FORMS:
+        return f"{path} must look like {_FORMS[place[0]]}, got {given!r:.80}"
+    if kind in ("model_type", "dict_type"):
+        return f"{path} must be a section: write [{path}], with its keys on the lines below"
+    if kind == "value_error":
+        return f"{path}: {problem['ctx']['error']}"
+    return f"{path} {problem['msg'].replace('Input should', 'must')}, got {given!r:.80}"
+
+
+def first_mistake(error: ValidationError) -> Mistake:
+    # A mistyped key also leaves the right one missing, and is the better thing to report.
+    problem = min(error.errors(), key=lambda problem: problem["type"] == "missing")
+    return Mistake(() if problem["type"] == "missing" else problem["loc"], _cause(problem))

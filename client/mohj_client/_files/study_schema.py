@@ -1,0 +1,96 @@
+"""The keys of a study file, and the types of their values."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from mohj._definition import MAX_SECONDS
+
+_UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_GOALS = {
+    "minimise": "minimize",
+    "min": "minimize",
+    "maximise": "maximize",
+    "max": "maximize",
+}
+
+
+def seconds(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *([a-z]*)", value.strip().lower())
+    if not match or match[2] not in _UNITS or not 0 < float(match[1]) * _UNITS[match[2]] < 1e9:
+        raise ValueError(f'expected a time above 0, as 90, "90s", "20min" or "2h", got {value!r}')
+    return float(match[1]) * _UNITS[match[2]]
+
+
+def _word(value: Any) -> Any:
+    word = value.strip().lower() if isinstance(value, str) else None
+    return value if word is None else _GOALS.get(word, word)
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | dict) else value
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _bounded_by_zero(value: Any) -> Any:
+    is_names = isinstance(value, list) and all(isinstance(name, str) for name in value)
+    return {name: {"max": 0} for name in value} if is_names else value
+
+
+Seconds = Annotated[float, BeforeValidator(seconds), Field(gt=0, le=MAX_SECONDS)]
+Count = Annotated[int, BeforeValidator(_whole), Field(ge=1)]
+Number = Annotated[float, Field(allow_inf_nan=False)]
+Paths = Annotated[list[str], BeforeValidator(_listed)]
+Points = Annotated[list[Any], BeforeValidator(_listed)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid", frozen=True)
+
+
+class VariableSection(Section):
+    type: Annotated[Literal["real", "integer", "categorical"], BeforeValidator(_word)] | None = None
+    low: Number | None = None
+    high: Number | None = None
+    step: Number | None = None
+    log: bool = False
+    choices: list[Any] | None = None
+
+
+class ConstraintSection(Section):
+    min: Number | None = None
+    max: Number | None = None
+
+
+class SimulatorSection(Section):
+    timeout: Seconds | None = None
+    templates: Paths = Field(default_factory=list)
+    files: Paths = Field(default_factory=list)
+    results: str | None = None
+
+
+class StudySection(Section):
+    name: str
+    budget: Count | None = None
+    time_limit: Seconds | None = None
+    patience: Count | None = None
+    seed: Annotated[int, Field(ge=0)] | None = None
+    algorithm: Annotated[Literal["guided", "paper"], BeforeValidator(_word)] = "guided"
+    models: bool = True
+    population: Count | None = None
+    iterations: Count | None = None
+    capped_step: bool = True
+    variables: dict[str, VariableSection]
+    objectives: dict[str, Annotated[Literal["minimize", "maximize"], BeforeValidator(_word)]]
+    constraints: Annotated[dict[str, ConstraintSection], BeforeValidator(_bounded_by_zero)] = Field(
+        default_factory=dict
+    )
+    starting_points: Points | None = None
+    reference_points: Points | None = None
+    simulator: SimulatorSection = SimulatorSection()

@@ -1,0 +1,1 @@
+"""Runs a simulator for each point of a study."""
