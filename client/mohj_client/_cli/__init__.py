@@ -6,15 +6,28 @@ so that `mohj --help` is quick.
 
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated, NoReturn
 
 import typer
 
-from mohj_client._cli import builtin, serve, studies, worker
+from mohj_client._cli import builtin, by_hand, init, report, serve, studies, worker
 from mohj_client._cli.groups import expand_groups
 from mohj_client._errors import ServiceError
 
 _STYLE = {"rich_markup_mode": None, "add_completion": False, "pretty_exceptions_enable": False}
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "init": init.init,
+    "worker": worker.worker,
+    "report": report.report,
+    "ask": by_hand.ask,
+    "tell": by_hand.tell,
+    "import": by_hand.import_results,
+    "run": builtin.run,
+    "problems": builtin.problems,
+    "evaluate": builtin.evaluate,
+    "serve": serve.serve,
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -41,8 +54,8 @@ def _root(
 
 def _app() -> typer.Typer:
     app = typer.Typer(callback=_root, no_args_is_help=True, **_STYLE)  # type: ignore[arg-type]
-    for command in (worker.worker, builtin.run, builtin.problems, builtin.evaluate, serve.serve):
-        app.command()(expand_groups(command))
+    for name, command in _COMMANDS.items():
+        app.command(name)(expand_groups(command))
     group = typer.Typer(help="Create, inspect, steer and delete studies.", no_args_is_help=True)
     for name, action in studies.COMMANDS.items():
         group.command(name)(expand_groups(action))

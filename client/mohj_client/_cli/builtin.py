@@ -7,7 +7,15 @@ from typing import Annotated, Any
 
 import typer
 
-from mohj_client._cli.options import BatchSize, LimitFlags, Out, References, Selection, number_rows
+from mohj_client._cli.options import (
+    BatchSize,
+    DecimalMark,
+    LimitFlags,
+    Out,
+    References,
+    Selection,
+    number_rows,
+)
 from mohj_client._cli.target import Target, flag
 
 Benchmark = Annotated[str, typer.Argument(metavar="BENCHMARK", help="A name from `mohj problems`.")]
@@ -122,15 +130,19 @@ def evaluate(
         typer.Option("--in", metavar="FILE", help="A CSV of points, by column name; - is stdin."),
     ] = None,
     out: Out = None,
+    decimal: DecimalMark = None,
 ) -> None:
     """Evaluate points of a built-in problem, and print them as CSV."""
     from mohj_client._files.export import check_destination, export
+    from mohj_client._files.sheets import read_points
 
     if bool(points) == bool(source):
         raise ValueError("give either points or --in FILE")
     check_destination(out)
     with target.connect("none") as client:
-        rows = number_rows(points, "a point")
+        rows: list[Any] = number_rows(points, "a point")
+        if source:
+            rows = read_points(source, client.problem(benchmark, **vars(size)).variables, decimal)
         trials = client.evaluate(benchmark, rows, **vars(size))
     export(out, trials)
     for row, error in trials.errors.items():

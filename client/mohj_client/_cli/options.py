@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -16,6 +16,10 @@ References = Annotated[
         metavar="F1,F2,...",
         help="Focus the search near these objective values. May be repeated.",
     ),
+]
+DecimalMark = Annotated[
+    Literal["point", "comma"] | None,
+    typer.Option(help="The table's decimal mark, if its numbers leave that in doubt."),
 ]
 BatchSize = Annotated[
     int | None,

@@ -1,72 +1,130 @@
-"""Trials and fronts as CSV and JSON."""
+"""Trials, fronts and points to evaluate, as CSV and JSON."""
 
 import csv
 import json
 import math
 import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
-from mohj._results import Trials
+from mohj._definition import Definition
+from mohj._results import Batch, Trials
+from mohj._variables import Categorical
+from mohj_client._files.cells import guarded, labels
+from mohj_client._files.outputs import Outputs
+from mohj_client._files.text import folded, replacing
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+class _Records(NamedTuple):
+    definition: Definition
+    header: list[str]
+    rows: list[list[Any]]  # None is an empty cell
 
 
-def check_destination(path: Path | None) -> None:
+def check_destination(path: Path | None, suffixes: tuple[str, ...] = (".csv", ".json")) -> None:
     """Refuse now what would fail only after the work is done."""
     if path is None:
         return
-    if path.suffix.lower() not in (".csv", ".json"):
-        raise ValueError(f"--out {path}: the name must end in .csv or .json")
+    if path.suffix.lower() not in suffixes:
+        raise ValueError(f"--out {path}: the name must end in {' or '.join(suffixes)}")
     if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
         raise ValueError(f"--out {path}: it must be a file in a folder that exists and is writable")
 
 
-def _cell(value: Any) -> Any:
-    """A spreadsheet runs text that looks like a formula, unless an apostrophe leads it."""
-    if isinstance(value, str):
-        return "'" + value if value.lstrip(" ").startswith(_FORMULA_STARTS) else value
-    return "" if isinstance(value, float) and math.isnan(value) else value
+def extra_columns(definition: Definition) -> list[str]:
+    """The names of the id, status and error columns, which give way to the study's own."""
+    taken = set(map(folded, [*definition.space.names, *Outputs(definition).names]))
+    names = []
+    for name in ("id", "status", "error"):
+        while folded(name) in taken:
+            name = "trial_" + name
+        names.append(name)
+    return names
 
 
-def _records(trials: Trials, with_status: bool) -> tuple[list[str], list[list[Any]]]:
-    header = [item.name for item in (*trials.variables, *trials.objectives)] + [*trials.constraints]
-    values = zip(trials.points, trials.f.tolist(), trials.g.tolist(), strict=True)
-    rows = [[*point.values(), *f, *g] for point, f, g in values]
+def _trial_records(trials: Trials, with_status: bool) -> _Records:
+    definition, outputs = trials._definition, Outputs(trials._definition)
+    header = [*definition.space.names, *outputs.names]
+    measured = outputs.join(trials.f, trials.g).tolist()
+    rows: list[list[Any]] = [
+        [*point.values(), *([None] * len(values) if failed else values)]
+        for point, values, failed in zip(trials.points, measured, trials.failed, strict=True)
+    ]
     if with_status:
-        header = ["id", *header, "status", "error"]
+        first, *last = extra_columns(definition)
+        header = [first, *header, *last]
         states = zip(trials.ids.tolist(), trials.failed, trials.feasible, strict=True)
         for row, (trial, failed, feasible) in zip(rows, states, strict=True):
             status = "failed" if failed else "ok" if feasible else "infeasible"
             row[:] = [trial, *row, status, trials.errors.get(trial, "")]
-    return header, rows
+    return _Records(definition, header, rows)
 
 
-def write_csv(file: TextIO, trials: Trials, with_status: bool = False) -> None:
-    header, rows = _records(trials, with_status)
-    csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
+def _one_line(text: str) -> str:
+    return guarded(" ".join("".join(c if c.isprintable() else " " for c in text).split()))
 
 
-def _write_json(file: TextIO, trials: Trials, with_status: bool) -> None:
-    header, rows = _records(trials, with_status)
-    finite = (
-        [None if isinstance(v, float) and not math.isfinite(v) else v for v in r] for r in rows
-    )
-    json.dump([dict(zip(header, row, strict=True)) for row in finite], file, indent=1)
-    file.write("\n")
+def _csv_rows(records: _Records) -> Iterator[list[Any]]:
+    spelt = {v.name: labels(v) for v in records.definition.variables if isinstance(v, Categorical)}
+    columns = [spelt.get(name) for name in records.header]
+    yield [guarded(name) for name in records.header]
+    for row in records.rows:
+        yield [
+            choices[value] if choices else _one_line(value) if isinstance(value, str) else value
+            for choices, value in zip(columns, row, strict=True)
+        ]
 
 
-def write_trials(path: Path, trials: Trials, with_status: bool = False) -> None:
-    write = _write_json if path.suffix.lower() == ".json" else write_csv
-    with path.open("w", encoding="utf-8", newline="") as file:
-        write(file, trials, with_status)
+def _write_csv(file: TextIO, rows: list[list[Any]]) -> None:
+    plain = csv.writer(file, lineterminator="\n")
+    quoting = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:  # readers drop the spaces before a cell that has no quotes
+        is_padded = any(isinstance(cell, str) and cell.startswith(" ") for cell in row)
+        (quoting if is_padded else plain).writerow(row)
+
+
+def _json_value(value: Any) -> Any:
+    """JSON has no number for these."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def _write(path: Path | None, records: _Records) -> None:
+    if path and path.suffix.lower() == ".json":
+        items = (dict(zip(records.header, map(_json_value, r), strict=True)) for r in records.rows)
+        with replacing(path) as file:
+            file.write("[" + ",".join("\n" + json.dumps(item) for item in items) + "\n]\n")
+        return
+    rows = list(_csv_rows(records))
+    if path is None:
+        _write_csv(sys.stdout, rows)
+        return
+    # Excel needs the byte-order mark to read UTF-8. Other tools trip on it, so it is not routine.
+    # It follows the study and not its errors, so that a study's files always start alike.
+    is_ascii = repr(records.definition).isascii()
+    with replacing(path, "utf-8" if is_ascii else "utf-8-sig") as file:
+        _write_csv(file, rows)
+
+
+def write_trials(path: Path | None, trials: Trials, with_status: bool = False) -> None:
+    """To a file, or as CSV to standard output."""
+    _write(path, _trial_records(trials, with_status))
 
 
 def export(path: Path | None, trials: Trials, with_status: bool = False) -> None:
-    """To a file, or as CSV to standard output."""
-    if path is None:
-        write_csv(sys.stdout, trials, with_status)
-    else:
-        write_trials(path, trials, with_status)
+    write_trials(path, trials, with_status)
+    if path:
         print(f"Wrote {len(trials)} row(s) to {path}")
+
+
+def write_sheet(path: Path | None, batch: Batch) -> None:
+    """Points, with empty cells for their results."""
+    definition = batch._definition
+    (first, _, last), outputs = extra_columns(definition), Outputs(definition).names
+    blanks = [None] * (len(outputs) + 1)
+    trials = zip(batch.ids.tolist(), batch.points, strict=True)
+    rows = [[trial, *point.values(), *blanks] for trial, point in trials]
+    _write(path, _Records(definition, [first, *definition.space.names, *outputs, last], rows))

@@ -1,0 +1,165 @@
+"""Reads tables of points and results for a study."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from mohj._definition import Definition
+from mohj._space import Space
+from mohj._variables import Categorical, Choice, Variable
+from mohj_client._files.cells import Ambiguous, Choices, Decimal, Numbers
+from mohj_client._files.export import extra_columns
+from mohj_client._files.outputs import Outputs
+from mohj_client._files.table import Row, read_table
+from mohj_client._files.text import folded
+
+Point = dict[str, Choice]
+_FAILURE_WORDS = ("failed", "fail", "error", "nan", "na", "n/a", "#n/a")
+
+
+class Result(NamedTuple):
+    place: str
+    values: list[float]
+    point: Point
+    trial: int = 0
+    error: str = ""
+
+
+class _Sheet:
+    def __init__(
+        self,
+        path: Path,
+        variables: Sequence[Variable],
+        required: Sequence[str],
+        optional: Sequence[str],
+        numeric: Sequence[str],
+        decimal: Decimal | None,
+    ) -> None:
+        categorical = [v for v in variables if isinstance(v, Categorical)]
+        words = [str(choice) for variable in categorical for choice in variable.choices]
+        self.source, self.rows, delimiter = read_table(path, required, optional, words)
+        numeric = [*numeric, *(v.name for v in variables if not isinstance(v, Categorical))]
+        cells = (row.cells.get(name, "") for row in self.rows for name in numeric)
+        self.numbers = Numbers.of(cells, delimiter, decimal)
+        self._readers: dict[str, Callable[[str, str], Choice]] = {
+            v.name: (Choices(v, self.numbers) if isinstance(v, Categorical) else self.numbers).read
+            for v in variables
+        }
+
+    def point(self, row: Row) -> Point:
+        if row.fault:
+            raise ValueError(row.fault)
+        return {name: read(name, row.cells.get(name, "")) for name, read in self._readers.items()}
+
+    def refusal(self, row: Row, cause: object) -> ValueError:
+        return ValueError(f"{self.source}, {row.place}: {cause}")
+
+
+class _ResultSheet(_Sheet):
+    def __init__(
+        self, path: Path, definition: Definition, by_id: bool, decimal: Decimal | None
+    ) -> None:
+        self.id, self._status, self._error = extra_columns(definition)
+        self.outputs, inputs = Outputs(definition).names, definition.space.names
+        self._objectives = definition.objective_names
+        required = [*([self.id] if by_id else inputs), *self.outputs]
+        optional = [*(inputs if by_id else ()), self._status, self._error]
+        super().__init__(path, definition.variables, required, optional, self.outputs, decimal)
+
+    def failure(self, row: Row) -> str:
+        """Why the row's experiment failed, if it says that it did."""
+        cells = row.cells
+        reason = cells.get(self._error, "").strip().removeprefix("'")
+        marks = [cells[name] for name in self._objectives] + [cells.get(self._status, "")]
+        is_marked = any(mark.strip().lower() in _FAILURE_WORDS for mark in marks)
+        if is_marked or (reason and self.empty(row) == self.outputs):
+            return reason or "marked as failed"
+        return ""
+
+    def empty(self, row: Row) -> list[str]:
+        return [name for name in self.outputs if not row.cells[name].strip()]
+
+    def values(self, row: Row) -> list[float]:
+        if row.fault:
+            raise ValueError(row.fault)
+        if self.failure(row):
+            return [math.nan] * len(self.outputs)
+        return [self.numbers.read(name, row.cells[name]) for name in self.outputs]
+
+    def trial(self, row: Row) -> int:
+        number = self.numbers.read(self.id, row.cells[self.id])
+        if not (number.is_integer() and 0 <= number < 2**63):
+            raise ValueError(f"{self.id} is {row.cells[self.id]!r}, which no trial has")
+        digits = folded(row.cells[self.id])
+        return int(digits) if digits.isdecimal() else int(number)
+
+
+def read_points(
+    path: Path, variables: Sequence[Variable], decimal: Decimal | None = None
+) -> list[Point]:
+    space = Space(variables)
+    sheet = _Sheet(path, variables, space.names, (), (), decimal)
+    if not sheet.rows:
+        raise ValueError(f"{sheet.source} has a header but no points")
+    points = []
+    for row in sheet.rows:
+        try:
+            points.append(sheet.point(row))
+            space.encode(points[-1])
+        except ValueError as error:
+            raise sheet.refusal(row, error) from None
+    return points
+
+
+def read_earlier(
+    path: Path, definition: Definition, decimal: Decimal | None = None
+) -> tuple[list[Result], list[tuple[str, str]]]:
+    """Results to import, and the place and fault of each row that cannot be read."""
+    sheet = _ResultSheet(path, definition, False, decimal)
+    results, unread = [], []
+    for row in sheet.rows:
+        try:
+            point = sheet.point(row)
+            results.append(Result(row.place, sheet.values(row), point))
+        except Ambiguous as error:
+            raise sheet.refusal(row, error) from None
+        except ValueError as error:
+            unread.append((row.place, str(error)))
+    return results, unread
+
+
+def read_answers(
+    path: Path, definition: Definition, decimal: Decimal | None = None
+) -> tuple[list[Result], list[tuple[str, str]]]:
+    """The filled rows of a sheet from `mohj ask`, and the place and gap of each partly filled."""
+    sheet = _ResultSheet(path, definition, True, decimal)
+    results: dict[int, Result] = {}
+    partial = []
+    for row in sheet.rows:
+        error, empty = sheet.failure(row), sheet.empty(row)
+        if empty and not error and not row.fault:
+            partial += [(row.place, f"{empty[0]} is empty")] * (empty != sheet.outputs)
+            continue
+        try:
+            values, trial = sheet.values(row), sheet.trial(row)
+            if trial in results:
+                raise ValueError(f"{sheet.id} {trial} is also on {results[trial].place}")
+        except ValueError as cause:
+            raise sheet.refusal(row, cause) from None
+        try:
+            point = sheet.point(row)
+        except ValueError:  # the id says which point it was
+            point = {}
+        results[trial] = Result(row.place, values, point, trial, error)
+    return list(results.values()), partial
+
+
+def read_ids(path: Path, definition: Definition) -> set[int]:
+    """The trials that a file lists, if it is a sheet of this study's."""
+    try:
+        sheet = _ResultSheet(path, definition, True, None)
+    except ValueError:
+        return set()
+    cells = (row.cells[sheet.id].strip() for row in sheet.rows)
+    return {int(cell) for cell in cells if cell.isdecimal()}

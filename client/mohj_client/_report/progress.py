@@ -1,0 +1,63 @@
+"""How good the front was after each number of evaluations."""
+
+from typing import Any
+
+import moocore
+import numpy as np
+
+from mohj._arrays import Floats
+from mohj._results import Front, Trials
+
+_CHECKPOINTS = 200
+_MOST_EXACT_OBJECTIVES = 3
+_DIRECTIONS = 256
+_MARGIN = 0.1
+
+
+def _exact_volumes(blocks: list[Floats]) -> list[float]:
+    kept, volumes = blocks[0][:0], []
+    for block in blocks:
+        if len(block):
+            kept = moocore.filter_dominated(np.vstack([kept, block]))
+        volumes.append(moocore.hypervolume(kept, ref=0) if len(kept) else 0.0)
+    return volumes
+
+
+def _estimated_volumes(blocks: list[Floats]) -> list[float]:
+    """Up to a factor, a volume is the mean m-th power of its reach along random directions."""
+    m = blocks[0].shape[1]
+    directions = np.abs(np.random.default_rng(0).normal(size=(_DIRECTIONS, m)))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    reach, volumes = np.zeros(_DIRECTIONS), []
+    for block in blocks:
+        lengths = np.full((len(block), _DIRECTIONS), np.inf)
+        for values, parts in zip(block.T, directions.T, strict=True):
+            np.minimum(lengths, -values[:, None] / parts, out=lengths)
+        reach = np.maximum(reach, lengths.max(axis=0, initial=0))
+        volumes.append(float(np.mean(reach**m)))
+    return volumes
+
+
+def progress_curve(trials: Trials, front: Front) -> dict[str, Any] | None:
+    if not len(front):
+        return None
+    signs, m = trials._definition.signs, len(trials.objectives)
+    ends = np.unique(np.linspace(1, len(trials), _CHECKPOINTS).round().astype(int))
+    f = np.where(trials.feasible[:, None], trials.f * signs, np.inf)
+    if m == 1:
+        best = np.minimum.accumulate(f[:, 0])[ends - 1]
+        known = np.isfinite(best)
+        label = f"best {trials.objectives[0].name}"
+        return {"label": label, "x": ends[known].tolist(), "y": (best[known] * signs).tolist()}
+    # Halves, so that the range of the largest doubles does not overflow.
+    f, final = f / 2, front.f * signs / 2
+    span = np.ptp(final, axis=0)
+    span = np.where(span > 0, span, np.ptp(f[trials.feasible], axis=0))
+    with np.errstate(over="ignore"):
+        # The reference point, a little beyond the final front's worst values, becomes the origin.
+        shifted = (f - final.max(axis=0)) / np.where(span > 0, span, 1) - _MARGIN
+    blocks = [block[(block < 0).all(axis=1)] for block in np.split(shifted, ends[:-1])]
+    is_exact = m <= _MOST_EXACT_OBJECTIVES
+    volumes = np.array(_exact_volumes(blocks) if is_exact else _estimated_volumes(blocks))
+    label = ("hypervolume" if is_exact else "estimated hypervolume") + ", % of final"
+    return {"label": label, "x": ends.tolist(), "y": (100 * volumes / (volumes[-1] or 1)).tolist()}
