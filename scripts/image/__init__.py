@@ -1,0 +1,1 @@
+"""Builds the Dockerfile and runs the image, with no container engine and no image registry."""
