@@ -57,3 +57,11 @@ def postgres():
 
     with Postgres() as database:
         yield database
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    """Where an empty store can be made."""
+    if request.param == "sqlite":
+        return str(tmp_path / "mohj.db")
+    return request.getfixturevalue("postgres").new_database()

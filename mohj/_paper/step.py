@@ -30,8 +30,7 @@ def shrink(step: Floats, changes: Floats, rand: Floats, cap: float) -> Floats:
 
 
 def _sum_of_squares(rows: Floats) -> Floats:
-    # NumPy sums a lone column in another order than it does many, and so rounds it differently.
-    # A member must get the same bits whether it finishes its iteration alone or with the others.
-    rows *= rows
-    total: Floats = rows.sum(axis=0) if rows.shape[1] > 1 else rows.cumsum(axis=0)[-1]
-    return total
+    # The order in which NumPy adds, and so its rounding, follows the layout in memory. A member
+    # must get the same bits whether it finishes its iteration alone or with the others.
+    squares = np.square(rows, order="C")
+    return squares.sum(axis=0) if rows.shape[1] > 1 else squares.cumsum(axis=0)[-1]

@@ -1,11 +1,12 @@
 """Live workers of a study: who has joined, and who gets which points."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from mohj._results import Progress
 from mohj.v1._tables import Table
-from mohj_server._errors import Superseded
+from mohj_server._errors import ServiceError, Superseded
 from mohj_server._studies.desk import Desk
 from mohj_server._studies.ledger import stream_holder, worker_of
 
@@ -45,17 +46,16 @@ class Feeds:
 
     def __init__(self) -> None:
         self._feeds: dict[str, Feed] = {}
-        self._staged: dict[Feed, Update | Exception] = {}
+        # What the turn will deliver, once it is committed.
+        self._staged: defaultdict[Feed, Update] = defaultdict(Update)
+        self._refused: dict[Feed, ServiceError] = {}
 
     def live(self) -> list[str]:
         return [holder for holder, feed in self._feeds.copy().items() if not feed.closed]
 
     def begin_turn(self) -> None:
-        self._staged = {}
-
-    def _update(self, feed: Feed) -> Update:
-        update = self._staged.setdefault(feed, Update())
-        return update if isinstance(update, Update) else Update()
+        self._staged.clear()
+        self._refused.clear()
 
     def join(
         self, desk: Desk, feed: Feed, held: Collection[int], reconnect: bool, capacity: int
@@ -67,7 +67,7 @@ class Feeds:
             for other in self._feeds.values():
                 if other.worker_id == feed.worker_id and other is not feed:
                     cause = f"another stream has joined as worker {feed.worker_id!r}"
-                    self._staged[other] = Superseded(cause)
+                    self._refused[other] = Superseded(cause)
             for holder, lease in ledger.leases.items():
                 if worker_of(holder) == feed.worker_id:
                     earlier.update(lease.ids)
@@ -77,18 +77,18 @@ class Feeds:
         (desk.release if reconnect else desk.lose)(dropped)
         feed.capacity = capacity
         self._feeds[feed.holder] = feed
-        self._update(feed)
+        self._staged[feed] = Update()
 
     def exchange(self, desk: Desk, feed: Feed, results: Table | None, capacity: int | None) -> None:
         """Deal with one request of a worker."""
         try:
             accepted, ignored = desk.tell(results) if results else ([], [])
-        except Exception:
-            feed.capacity = 0  # its stream is about to end, and new points would be stranded
-            raise
+        except ServiceError as refusal:
+            self._refused.setdefault(feed, refusal)
+            return
         if capacity is not None:
             feed.capacity = capacity
-        update = self._update(feed)
+        update = self._staged[feed]
         update.answers += 1
         update.accepted += accepted
         update.ignored += ignored
@@ -97,7 +97,7 @@ class Feeds:
         """Take back the points of a worker that says it is going."""
         feed.capacity = 0
         desk.release(list(desk.ledger.held_by(feed.holder)))
-        self._update(feed).left = True
+        self._staged[feed].left = True
 
     def top_up(self, desk: Desk) -> None:
         """Fill every worker's free capacity from one proposal, sharing out a short supply."""
@@ -119,14 +119,10 @@ class Feeds:
             points = desk.grant(feed.holder, min(wants[feed], share), seconds)
             demand -= wants[feed]
             if len(points.ids):
-                self._update(feed).points = points
+                self._staged[feed].points = points
 
     def _present(self) -> list[Feed]:
-        return [
-            feed
-            for feed in self._feeds.values()
-            if not feed.closed and not isinstance(self._staged.get(feed), Exception)
-        ]
+        return [f for f in self._feeds.values() if not f.closed and f not in self._refused]
 
     def deliver(self, desk: Desk) -> None:
         """Tell the workers of a turn that has been committed."""
@@ -134,13 +130,18 @@ class Feeds:
         if progress.stop_reason:
             for feed in self._present():
                 if not desk.ledger.held_by(feed.holder):
-                    self._update(feed).finished = True
+                    self._staged[feed].finished = True
         for feed, update in self._staged.items():
-            if isinstance(update, Update):
-                update.progress = progress
+            update.progress = progress
+            update.left &= feed not in self._refused  # its last word must be the refusal
             feed.delivered += 1
+            if update.finished or update.left:
+                feed.closed = True
             feed.deliver(update)
-            feed.closed |= not isinstance(update, Update) or update.finished or update.left
+        for feed, refusal in self._refused.items():
+            feed.closed = True
+            feed.deliver(refusal)
+        self.begin_turn()
         self._feeds = {holder: feed for holder, feed in self._feeds.items() if not feed.closed}
 
     def fail(self, error: Exception) -> None:

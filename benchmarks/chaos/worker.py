@@ -1,0 +1,56 @@
+"""A worker that writes down each acknowledgement: `python -m ...worker ADDRESS FILE stream|unary`.
+
+The constraint carries the time of the evaluation. A result that was lost and evaluated again would
+look like any other, but for a time that is later than its acknowledgement.
+"""
+
+import json
+import random
+import sys
+import time
+
+import numpy as np
+
+from mohj import Batch
+from mohj._arrays import Floats
+from mohj_client import Client
+
+STUDY = "chaos"
+_LIFETIME_SECONDS = 1800
+
+
+def objectives(x: Floats) -> Floats:
+    return np.column_stack([(x**2).sum(axis=1), ((x - 1) ** 2).sum(axis=1)])
+
+
+def _evaluate(batch: Batch) -> tuple[Floats, Floats]:
+    time.sleep(random.uniform(0, 0.02))
+    return objectives(batch.x), np.full((len(batch), 1), -time.time())
+
+
+def main(address: str, path: str, mode: str) -> None:
+    deadline = time.monotonic() + _LIFETIME_SECONDS
+    with Client(address, connect_timeout=120, retry_timeout=120) as client, open(path, "a") as file:
+
+        def acknowledged(batch: Batch) -> None:
+            # It starts with a line break, since a kill may have cut the last line short.
+            file.write("\n" + json.dumps([time.time(), batch.ids.tolist(), batch.x.tolist()]))
+            file.flush()
+
+        study = client.study(STUDY)
+        while time.monotonic() < deadline:
+            if mode == "stream":
+                with study.stream(3) as stream:
+                    for batch in stream:
+                        stream.tell(batch.ids, *_evaluate(batch))
+                        stream.flush()
+                        acknowledged(batch)
+            elif batch := study.ask(2, lease=1):
+                study.tell(batch.ids, *_evaluate(batch))
+                acknowledged(batch)
+                continue
+            time.sleep(0.1)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
