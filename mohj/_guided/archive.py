@@ -1,47 +1,105 @@
-"""The bounded working set: the best trials so far, and the scale of their objectives."""
+"""The bounded working set: the best trials so far, and the scale on which they are compared.
+
+Until a trial is feasible, the violation of the constraints stands in as the only objective.
+"""
 
 import moocore
 import numpy as np
 
-from mohj._arrays import Floats, Ints
-from mohj._guided.gain import gain
-from mohj._guided.history import History
+from mohj._arrays import Bools, Floats, Ints
+from mohj._guided.gain import gain, margins
+from mohj._guided.history import WORST, History
 
-CAPACITY = 400
-RESERVE = 20
+#: The most members, with up to three objectives and with more.
+CAPACITY = (1500, 600)
+#: The next best trials fill a small archive up to this size, so that moves have neighbours.
+POOL = 20
+#: A member that gives up 1 / TILT in other objectives for each unit won does not stretch the scale.
+TILT = 0.002
+#: Fewer members than this say little about the scale.
+FEW = 4
+#: Scaled values stay within this, so that no arithmetic on them overflows.
+FAR = 1e9
+
+
+def _nondominated(f: Floats) -> Bools:
+    """Of equal rows the last is kept, which lets the search drift across plateaus."""
+    rows = np.repeat(f, 2, axis=1) if f.shape[1] == 1 else f
+    return np.asarray(moocore.is_nondominated(rows[::-1])[::-1])
 
 
 class Archive:
-    STATE = ("ids", "reserve", "ideal", "extent")
+    STATE = ("ids", "reserve", "feasible", "ideal", "extent", "references")
 
     def __init__(self, history: History) -> None:
         self._history = history
+        objectives = history.f.shape[1]
+        self._capacity = CAPACITY[objectives > 3]
+        #: The non-dominated trials, oldest first, and the dominated ones that are nearest to them.
         self.ids: Ints = np.empty(0, np.int64)
         self.reserve: Ints = np.empty(0, np.int64)
-        self.ideal: Floats = np.zeros(history.f.shape[1])
-        self.extent: Floats = np.ones(history.f.shape[1])
+        self.feasible = False
+        self.ideal: Floats = np.zeros(1)
+        self.extent: Floats = np.ones(1)
+        self.references: Floats = np.empty((0, objectives))
 
-    def scaled(self, f: Floats) -> Floats:
-        return np.clip((f - self.ideal) / self.extent, -1e9, 1e9)
+    def _values(self, ids: Ints) -> Floats:
+        return self._history.f[ids] if self.feasible else self._history.violation(ids)[:, None]
+
+    def scaled(self, values: Floats) -> Floats:
+        return np.maximum(np.minimum((values - self.ideal) / self.extent, FAR), -FAR)
+
+    def positions(self, ids: Ints) -> Floats:
+        """Where trials lie when the members span about the unit cube."""
+        return self.scaled(self._values(ids))
+
+    def admits(self, violation: Floats) -> Bools:
+        return violation == 0 if self.feasible else violation < WORST
 
     def absorb(self, new: Ints) -> None:
-        history = self._history
-        ids = np.concatenate([self.ids, self.reserve, new])
-        violation = history.violation(ids)
-        ids, violation = ids[violation < np.inf], violation[violation < np.inf]
-        if not len(ids):
+        violation = self._history.violation(new)
+        kept = [self.reserve, self.ids]
+        if not self.feasible and (violation == 0).any():
+            self.feasible, kept = True, []
+        new = new[self.admits(violation)]
+        if not len(new):
             return
-        if violation.min() > 0:
-            ids = ids[np.argsort(violation, kind="stable")]
-            self.ids, self.reserve = ids[:1], ids[1:RESERVE]
-            return
-        ids = ids[violation == 0]
-        f = history.f[ids]
-        best = moocore.is_nondominated(np.hstack([f, f]) if f.shape[1] == 1 else f)
-        self.ideal = f[best].min(axis=0)
-        extent = f[best].max(axis=0) - self.ideal
-        extent = np.where(extent > 0, extent, f.max(axis=0) - self.ideal)
-        self.extent = np.where(extent > 0, np.minimum(extent, 1e308), 1.0)
-        y = self.scaled(f)
-        self.ids = ids[best][-CAPACITY:]
-        self.reserve = ids[~best][np.argsort(-gain(y[~best], y[best]), kind="stable")[:RESERVE]]
+        ids = np.concatenate([*kept, new])
+        values = self._values(ids)
+        best = _nondominated(values)
+        self._rescale(values[best], values)
+        self.ids, self.reserve = ids[best], ids[:0]
+        if len(self.ids) < POOL:
+            y = self.scaled(values)
+            nearest = np.argsort(-gain(y[~best], y[best]), kind="stable")
+            self.reserve = ids[~best][nearest[: POOL - len(self.ids)]]
+        elif len(self.ids) > self._capacity:
+            self._thin()
+
+    def _rescale(self, front: Floats, everything: Floats) -> None:
+        # Reductions are far quicker along rows than along a few long columns.
+        columns = np.ascontiguousarray(front.T)
+        self.ideal = columns.min(axis=1)
+        self.extent = extent = np.minimum(columns.max(axis=1) - self.ideal, WORST)
+        if len(front) > 2 and extent.all():
+            y = self.scaled(front)
+            core = _nondominated(y + TILT * np.einsum("ij->i", y)[:, None])
+            extent = columns.compress(core, axis=1).max(axis=1) - self.ideal
+        if len(front) < FEW or not extent.all():
+            usual = np.sort(everything, axis=0)[len(everything) // 2] - self.ideal
+            extent = np.where((len(front) < FEW) | (extent == 0), np.maximum(extent, usual), extent)
+            extent = np.where(extent > 0, extent, everything.max(axis=0) - self.ideal)
+        self.extent = np.where(extent > 0, np.minimum(extent, WORST), 1.0)
+
+    def _thin(self) -> None:
+        """Drop the members that add least, many at once but never both of a close pair."""
+        y = self.positions(self.ids)
+        edges = margins(y, y)
+        np.fill_diagonal(edges, np.inf)
+        cover, worth = edges.argmin(axis=1), edges.min(axis=1)
+        worth[y.argmin(axis=0)] = np.inf
+        keep, surplus = np.ones(len(y), dtype=bool), len(y) - self._capacity * 5 // 6
+        for member in np.argsort(worth, kind="stable").tolist():
+            if surplus and keep[cover[member]]:
+                keep[member], surplus = False, surplus - 1
+        self.ids = self.ids[keep]

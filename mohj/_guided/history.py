@@ -11,9 +11,9 @@ from mohj._space import Space
 
 #: The rank of a trial that has no result yet.
 PENDING = np.iinfo(np.int64).max
-#: The violation of a NaN or infinite constraint: worse than any other, but not a failure.
+#: The violation of a NaN or infinite constraint: worse than any other, and of no use to a model.
 WORST = 1e300
-_STORED = ("x", "f", "g", "parent", "move", "step", "misses", "rank", "order")
+_STORED = ("x", "f", "g", "parent", "move", "misses", "rank", "order")
 
 
 def keys(x: Floats) -> list[int]:
@@ -28,20 +28,19 @@ class History:
         self.x, self.u = np.empty((0, space.d)), np.empty((0, len(space.free)))
         self.f, self.g = np.empty((0, objectives)), np.empty((0, constraints))
         self.parent, self.move = np.empty(0, np.int64), np.empty(0, np.int64)
-        self.step = np.empty(0)
         #: How many of a trial's children have gained nothing.
         self.misses = np.empty(0, np.int64)
         #: `order` lists the ids as their results came, and `rank` is its inverse.
         self.order, self.rank = np.empty(0, np.int64), np.empty(0, np.int64)
         self._ids: dict[int, int] = {}
 
-    def add(self, x: Floats, parent: Ints | int, move: Ints | int, step: Floats | float) -> Ints:
+    def add(self, x: Floats, parent: Ints | int = -1, move: Ints | int = 0) -> Ints:
         start, end = self.count, self.count + len(x)
         if end > len(self.x):
             self._reserve(end + end // 2 + 64)
         new = slice(start, end)
         self.x[new], self.u[new] = x, self.space.to_unit(x)
-        self.parent[new], self.move[new], self.step[new] = parent, move, step
+        self.parent[new], self.move[new] = parent, move
         self.rank[new] = PENDING
         self._ids.update(zip(keys(self.x[new]), range(start, end), strict=True))
         self.count = end
@@ -76,8 +75,12 @@ class History:
         """The summed excess over the constraints: 0 if feasible, infinite for a failure."""
         total = np.where(np.isnan(self.f[ids, 0]), np.inf, 0.0)
         if self.g.shape[1]:
-            total += np.maximum(np.fmin(self.g[ids], WORST), 0).sum(axis=1)
+            total += np.minimum(np.maximum(np.fmin(self.g[ids], WORST), 0).sum(axis=1), WORST)
         return total
+
+    def latest(self, told: int, count: int) -> Ints:
+        """The last `count` of the first `told` results."""
+        return self.order[max(0, told - count) : told]
 
     def rows(self, ids: Ints) -> Evaluated:
         return Evaluated(ids.copy(), self.x[ids], self.f[ids], self.g[ids])
@@ -87,7 +90,7 @@ class History:
         return arrays | {"told": np.array(self.told)}
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.add(snapshot["x"], -1, 0, 0.0)
+        self.add(snapshot["x"])
         for name in _STORED:
             getattr(self, name)[: self.count] = snapshot[name]
         self.told = int(snapshot["told"])

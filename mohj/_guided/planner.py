@@ -1,54 +1,110 @@
-"""Chooses the next few points, from the results digested so far."""
+"""Digests results, and chooses the next few points from what it has digested."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from mohj._arrays import Floats, Ints
 from mohj._definition import Definition
-from mohj._guided.archive import Archive
+from mohj._guided.chance import Random
+from mohj._guided.cube import Cube
+from mohj._guided.hazards import Hazards
 from mohj._guided.history import History
+from mohj._guided.learner import Learner
+from mohj._guided.moves import Move, Mover
+from mohj._guided.scene import Scene
 
-FIRST_STEP = 0.25
+if TYPE_CHECKING:
+    from mohj._guided.steering import Steering
+
+#: The first sample has this many points more than there are variables.
+EXTRA_SAMPLES = 6
+#: A study is half mature after this many results for each variable.
+MATURE = 60
+#: The share of a mature study's points that go to the scout, and how many at a time.
+SCOUTING, SCOUT_ROUND = 0.15, 10
 
 
 class Plan(NamedTuple):
     x: Floats
     parent: Ints
     move: Ints
-    step: Floats
+
+
+def _first_sample(rng: Random, d: int) -> Floats:
+    """The centre, and then a Latin hypercube."""
+    count = d + EXTRA_SAMPLES - 1
+    strata = rng.permuted(np.tile(np.arange(count), (d, 1)), axis=1).T
+    return np.vstack([np.full(d, 0.5), (strata + rng.random((count, d))) / count])
 
 
 class Planner:
-    STATE = ("digested", "references")
-
     def __init__(self, definition: Definition, history: History) -> None:
-        self._history, self._seed = history, definition.seed or 0
-        self.archive = Archive(history)
-        self.digested = 0
-        self.references: Floats = np.empty((0, history.f.shape[1]))
-        self.parts = {"planner": self, "archive": self.archive}
+        self._history, self._seed, self._models = history, definition.seed or 0, definition.models
+        self._cube = Cube(definition.space)
+        rng = np.random.default_rng(self._seed)
+        self._sample = _first_sample(rng, self._cube.d)
+        self._starts = len(definition.starting_points)
+        self.learner = Learner(history, self._cube, definition.models, rng.random())
 
-    def digest(self) -> None:
-        history = self._history
-        if self.digested < history.told:
-            with np.errstate(all="ignore"):
-                self.archive.absorb(history.order[self.digested : history.told])
-            self.digested = history.told
+    def size(self, wanted: int) -> int:
+        """How many points to plan, as a multiple of those wanted now.
+
+        A longer plan is cheaper for each point but ignores the results that come while it lasts,
+        so it grows only as each result matters less.
+        """
+        told = self._history.told
+        if self._models:
+            usual = max(min(3 + told // 16, 10), min(told // 20, 20), min(told // 80, 40))
+        else:
+            usual = min(10 + told // 25, 50)
+        return wanted * max(usual // wanted, 1)
 
     def plan(self, start: int, size: int) -> Plan:
-        history, archive = self._history, self.archive
+        """The points for ids from `start` on. Trials and results since the digest play no part."""
         rng = np.random.default_rng([self._seed, start])
-        d = history.u.shape[1]
-        parent = np.full(size, -1)
-        if not len(archive.ids) or self.digested < 2 * d + 4:
-            u = rng.random((size, d))
+        if len(self.learner.archive.ids) and start + size // 2 >= len(self._sample):
+            with np.errstate(all="ignore"):
+                parts = self._search(rng, start, size)
+            u, parent, move = (np.concatenate(column) for column in zip(*parts, strict=True))
         else:
-            parent = rng.choice(archive.ids, size)
-            pool = np.concatenate([archive.ids, archive.reserve])
-            u = history.u[parent]
-            u = np.where(rng.random(u.shape) < 0.3, history.u[rng.choice(pool, size)], u)
-            steps = rng.standard_normal(size) * 10 ** rng.uniform(-2.5, -0.3, size)
-            u[np.arange(size), rng.integers(d, size=size)] += steps
-        x = history.space.from_unit(np.clip(u, 0, 1))
-        return Plan(x, parent, np.zeros(size, np.int64), np.full(size, FIRST_STEP))
+            u, parent = rng.random((size, self._cube.d)), np.full(size, -1)
+            move = np.full(size, Move.SAMPLE)
+            sample = self._sample[max(start - self._starts, 0) :][:size]
+            u[: len(sample)] = sample
+        return Plan(self._history.space.from_unit(u), parent, move)
+
+    def _search(self, rng: Random, start: int, size: int) -> list[Plan]:
+        """The parts of a plan, with their points still in the unit cube."""
+        history, learner = self._history, self.learner
+        scene = Scene.of(learner.archive)
+        mover = Mover(rng, history, self._cube, learner.polls, scene)
+        hazards = Hazards(history, learner.told, scene.ids)
+        maturity = learner.told**2 / (learner.told**2 + (MATURE * self._cube.d) ** 2)
+        parts = []
+        if self._models and rng.random() < SCOUTING * maturity * max(size / SCOUT_ROUND, 1):
+            count, trial = min(size, SCOUT_ROUND), learner.scout.trial
+            if trial < 0:
+                u = rng.random((count, self._cube.d))
+            else:
+                u = self._steering(mover, hazards, start).scout(trial, count)
+            parts.append(Plan(u, np.full(count, trial), np.full(count, Move.SCOUT)))
+            size -= count
+        moves = learner.allocation.draw(rng, size, maturity)
+        plain = int(np.searchsorted(moves, Move.SCREEN))
+        rows = scene.parents(rng, history, plain + 1)
+        if plain < size:
+            u, parents = self._steering(mover, hazards, start).steer(rows[-1], moves[plain:])
+            parts.append(Plan(u, parents, moves[plain:]))
+        if plain:
+            u = mover.make(moves[:plain], rows[:plain])
+            if hazards.any and (risky := hazards.threaten(u)).any():
+                u[risky] = mover.make(moves[:plain][risky], rows[:plain][risky])
+            parts.append(Plan(u, scene.ids[rows[:plain]], moves[:plain]))
+        return parts
+
+    def _steering(self, mover: Mover, hazards: Hazards, start: int) -> "Steering":
+        # Imported on demand: SciPy takes longer to load than a small study without models to run.
+        from mohj._guided.steering import Steering
+
+        return Steering(mover, self.learner, hazards, start)

@@ -1,7 +1,7 @@
 """The guided search as the engine sees it: a fold of proposals and results.
 
 Points are planned a few at a time and handed out as asked for. Results are only recorded when they
-come, and digested when the next plan is opened. So the planner stands still while a plan lasts,
+come, and digested when the next plan is opened. So the learner stands still while a plan lasts,
 and the plan is a mere cache: a replay opens plans without working them out, and whoever needs the
 rest of one later gets the same points.
 """
@@ -15,14 +15,13 @@ from mohj._definition import Definition
 from mohj._guided.history import History
 from mohj._guided.novelty import distinct
 from mohj._guided.outcome import ExactFront, Progress
-from mohj._guided.planner import FIRST_STEP, Plan, Planner
+from mohj._guided.planner import Plan, Planner
 from mohj._search import Evaluated, Proposal, Snapshot
 
 #: Changes whenever a snapshot's arrays, or their meaning, do.
-LAYOUT = 1
-#: A plan shares its cost among at least this many points, once the study is under way.
-USUAL_PLAN = 10
-LARGEST_PLAN = 40
+LAYOUT = 2
+#: A longer request is served by several plans, each of which looks at another part of the front.
+LARGEST_REQUEST = 20
 
 
 class GuidedSearch:
@@ -33,6 +32,7 @@ class GuidedSearch:
         self._seed = definition.seed or 0
         self._history = History(space, len(definition.objectives), len(definition.constraints))
         self._planner = Planner(definition, self._history)
+        self._learner = self._planner.learner
         self._front, self._progress = ExactFront(self._history), Progress(self._history)
         starts = definition.starting_points if len(space.free) else (tuple(space.low),)
         self._starts = np.array(starts, dtype=float).reshape(-1, space.d) + 0.0
@@ -45,7 +45,7 @@ class GuidedSearch:
             "search": self,
             "front": self._front,
             "progress": self._progress,
-            **self._planner.parts,
+            **self._learner.parts,
         }
 
     @property
@@ -65,9 +65,12 @@ class GuidedSearch:
             if not self._add_start() and not self._add_planned(self._open(end - history.count)):
                 break
         new = slice(first, history.count)
-        columns = (history.x, history.parent, history.move, history.step)
-        x, parent, move, step = (column[new].copy() for column in columns)
-        return Proposal(np.arange(first, history.count), x, parent, move, step)
+        x, parent, move = (
+            history.x[new].copy(),
+            history.parent[new].copy(),
+            history.move[new].copy(),
+        )
+        return Proposal(np.arange(first, history.count), x, parent, move)
 
     def _starts_left(self) -> bool:
         while self.next_start < len(self._starts):
@@ -78,18 +81,17 @@ class GuidedSearch:
 
     def _add_start(self) -> bool:
         if left := self._starts_left():
-            self._history.add(self._starts[self.next_start, None], -1, 0, FIRST_STEP)
+            self._history.add(self._starts[self.next_start, None])
         return left
 
     def _open(self, wanted: int) -> int:
         """See to a plan for the next points, and say how many of those wanted it holds."""
         history = self._history
-        wanted = min(wanted, LARGEST_PLAN)
+        wanted = min(wanted, LARGEST_REQUEST)
         if history.count + wanted > self.plan_end:
-            self._planner.digest()
-            # The first results teach the most, so the first plans are short.
-            size = max(wanted, min(USUAL_PLAN, 3 + history.told // 16))
-            self.plan_start, self.plan_end, self._plan = history.count, history.count + size, None
+            self._learner.digest()
+            self.plan_start, self._plan = history.count, None
+            self.plan_end = history.count + self._planner.size(wanted)
         return wanted
 
     def _add_planned(self, count: int) -> bool:
@@ -99,17 +101,16 @@ class GuidedSearch:
         plan, used = self._plan, history.count - self.plan_start
         x = distinct(plan.x[used : used + count], history, self._seed)
         rows = slice(used, used + len(x))
-        history.add(x, plan.parent[rows], plan.move[rows], plan.step[rows])
+        history.add(x, plan.parent[rows], plan.move[rows])
         return len(x) == count
 
     def replay(self, proposal: Proposal) -> None:
         total, done = len(proposal.ids), 0
         parent = np.full(total, -1) if proposal.parent is None else proposal.parent
         move = np.zeros(total, np.int64) if proposal.move is None else proposal.move
-        step = np.full(total, FIRST_STEP) if proposal.step is None else proposal.step
         while done < total:
             rows = slice(done, done + (1 if self._starts_left() else self._open(total - done)))
-            self._history.add(proposal.x[rows], parent[rows], move[rows], step[rows])
+            self._history.add(proposal.x[rows], parent[rows], move[rows])
             done = rows.stop
 
     def awaits(self, ids: Ints) -> Bools:
@@ -125,13 +126,13 @@ class GuidedSearch:
         return self._history.knows(x)
 
     def adopt(self, x: Floats, f: Floats, g: Floats) -> Ints:
-        ids = self._history.add(x, -1, 0, FIRST_STEP)
+        ids = self._history.add(x)
         self._history.record(ids, f, g)
         self.plan_end = 0
         return ids
 
     def prefer(self, reference_points: Floats) -> None:
-        self._planner.references = reference_points.copy()
+        self._learner.archive.references = reference_points.copy()
         self.plan_end = 0
 
     def set_budget(self, budget: int | None) -> None:

@@ -1,0 +1,71 @@
+"""Shares the evaluations among the moves, by what each has gained lately."""
+
+import numpy as np
+
+from mohj._arrays import Floats, Ints
+from mohj._guided.chance import Random, weighted
+from mohj._guided.moves import Move
+
+#: The shares before anything is known, and the bias afterwards.
+PRIOR = {
+    Move.POLL: 1.0,
+    Move.LEAP: 0.7,
+    Move.RECALL: 1.0,
+    Move.PATTERN: 0.5,
+    Move.ALONG: 1.0,
+    Move.CROSS: 1.0,
+    Move.DIFFERENCE: 1.0,
+    Move.GRAFT: 1.0,
+    Move.SCREEN: 2.0,
+    Move.NEWTON: 4.0,
+}
+#: What remains of a move's record after one more result.
+MEMORY = 0.996
+#: Every move is credited with this many average tries.
+IMAGINED_TRIES = 3
+GREED = 1.5
+#: The share that is split evenly, so that a move can prove itself again.
+EVEN = 0.15
+#: The share that leaps get in a mature study. They pay too rarely for a record to show it.
+LEAPS = 0.15
+#: Fitting a model is worth it for this share of a plan. A lower share is met by fewer fits.
+LEAST_MODELLED = 0.5
+
+
+class Allocation:
+    STATE = ("rewards", "tries", "level")
+
+    def __init__(self, models: bool) -> None:
+        self._prior = np.array([PRIOR.get(move, 0.0) for move in Move])
+        self._prior[Move.SCREEN :] *= models
+        self._even = EVEN * (self._prior > 0) / np.count_nonzero(self._prior)
+        self.rewards: Floats = np.zeros(len(Move))
+        self.tries: Floats = np.zeros(len(Move))
+        #: About the best recent gain. Gains fall by orders of magnitude, so rewards are relative.
+        self.level = 0.0
+
+    def credit(self, moves: Ints, gains: Floats) -> None:
+        self.level = max(float(gains.max()), self.level / 2, 1e-30)
+        kept = MEMORY ** len(moves)
+        rewards = np.bincount(moves, (gains / self.level) ** 0.7, len(Move))
+        self.rewards = kept * self.rewards + rewards
+        self.tries = kept * self.tries + np.bincount(moves, minlength=len(Move))
+
+    def shares(self, maturity: float) -> Floats:
+        average = (self.rewards.sum() + 0.1) / (self.tries.sum() + 1)
+        rates = (self.rewards + IMAGINED_TRIES * average) / (self.tries + IMAGINED_TRIES)
+        merits = self._prior * rates**GREED
+        leaps = LEAPS * maturity * (self._prior[Move.LEAP] > 0)
+        shares = (merits * ((1 - EVEN) / merits.sum()) + self._even) * (1 - leaps)
+        shares[Move.LEAP] += leaps
+        return np.asarray(shares)
+
+    def draw(self, rng: Random, count: int, maturity: float) -> Ints:
+        """Moves in rising order."""
+        shares = self.shares(maturity)
+        modelled = shares[Move.SCREEN :].sum()
+        if 0 < modelled < LEAST_MODELLED:
+            fit = rng.random() < modelled / LEAST_MODELLED
+            shares[: Move.SCREEN] *= (1 - LEAST_MODELLED) / (1 - modelled)
+            shares[Move.SCREEN :] *= fit * LEAST_MODELLED / modelled
+        return weighted(rng, shares, count)

@@ -1,0 +1,178 @@
+"""The moves that need no model. Each takes parents in the unit cube to new points."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from mohj._arrays import Floats, Ints
+from mohj._guided.chance import Random, log_uniform
+from mohj._guided.cube import Cube, clipped
+from mohj._guided.gain import separations
+from mohj._guided.history import History
+from mohj._guided.polls import Polls
+from mohj._guided.scene import Scene
+
+#: A poll is up to this many times longer or shorter than the step of its axis.
+POLL_SPREAD = 2.5
+SHORTEST_LEAP = 0.03
+GOLDEN_RATIO = (5**0.5 - 1) / 2
+#: The share of moves along the front that lead away from the neighbour.
+AWAY = 0.15
+
+
+class Move(IntEnum):
+    """Stored with each trial, so a number keeps its meaning for good."""
+
+    SAMPLE = 0
+    POLL = 1
+    LEAP = 2
+    RECALL = 3
+    PATTERN = 4
+    ALONG = 5
+    CROSS = 6
+    DIFFERENCE = 7
+    GRAFT = 8
+    SCREEN = 9
+    NEWTON = 10
+    SCOUT = 11
+
+
+@dataclass(frozen=True)
+class Mover:
+    rng: Random
+    history: History
+    cube: Cube
+    polls: Polls
+    scene: Scene
+
+    def make(self, moves: Ints, rows: Ints) -> Floats:
+        """A new point for each of `moves`, which are sorted, from these rows of the scene."""
+        start = self.history.u[self.scene.ids[rows]]
+        u = start.copy()
+        edges = np.searchsorted(moves, np.arange(len(Move))).tolist()
+        for move, method in _METHODS.items():
+            if edges[move] < edges[move + 1]:
+                part = slice(edges[move], edges[move + 1])
+                u[part] = method(self, u[part], rows[part])
+        u = self.cube.snapped(clipped(u))
+        stuck = (u == start).all(axis=1)
+        if stuck.any():
+            u[stuck] = self.cube.snapped(self.poll(u[stuck], rows[stuck]))
+        return u
+
+    def poll(self, u: Floats, rows: Ints) -> Floats:
+        """One axis, by about its own step."""
+        axes = self.rng.integers(self.cube.d, size=len(u))
+        lengths = log_uniform(self.rng, 1 / POLL_SPREAD, POLL_SPREAD, len(u))
+        return self._shift(u, axes, self.polls.steps[axes] * self._signed(lengths))
+
+    def leap(self, u: Floats, rows: Ints) -> Floats:
+        """One axis, far enough to leave a local front.
+
+        Axes take turns, and each one's lengths follow a sequence that leaves no wide hole. That
+        finds a narrow basin much sooner than random lengths do.
+        """
+        turn, axes = np.divmod(self.polls.leaps + np.arange(len(u)), self.cube.d)
+        place = (turn * GOLDEN_RATIO + axes * 2**0.5 + self.polls.phase) % 1 * 2 - 1
+        return self._shift(u, axes, np.copysign(SHORTEST_LEAP ** np.abs(place), place))
+
+    def recall(self, u: Floats, rows: Ints) -> Floats:
+        """Any axis, by about a length that has lately worked on one."""
+        if not len(self.polls.lengths):
+            return u
+        lengths = self.polls.lengths[self.rng.integers(len(self.polls.lengths), size=len(u))]
+        lengths *= 1 + log_uniform(self.rng, 0.003, 0.3, len(u)) * self.rng.standard_normal(len(u))
+        return self._shift(u, self.rng.integers(self.cube.d, size=len(u)), self._signed(lengths))
+
+    def pattern(self, u: Floats, rows: Ints) -> Floats:
+        """On along the move that made the parent."""
+        before = self.history.u[np.maximum(self.history.parent[self.scene.ids[rows]], 0)]
+        factors = log_uniform(self.rng, 0.4, 2, (len(u), 1))
+        return self._add(u, (u - before) * (factors + 0.15 * self.rng.standard_normal(u.shape)))
+
+    def along(self, u: Floats, rows: Ints) -> Floats:
+        """Into the gap before the nearest point that is better in some objective, or away."""
+        y, (objective, length, direction) = self.scene.y, self.rng.random((3, len(u)))
+        i = (objective * y.shape[1]).astype(int)
+        better = y.T[i] < y[rows, i][:, None]
+        others = (self._separations(rows) * np.where(better, 1, 1e6)).argmin(axis=1)
+        away = (direction < AWAY) | ~better[np.arange(len(u)), others]
+        shares = np.where(away, -0.3 * 7**length, 0.3 + 0.4 * length)
+        return self._add(u, shares[:, None] * (self._points(others) - u))
+
+    def cross(self, u: Floats, rows: Ints) -> Floats:
+        """Some coordinates of another point, near or far."""
+        share, choice = self.rng.random((2, len(u)))
+        anywhere = self.rng.integers(len(self.scene.ids), size=len(u))
+        donors = self._points(np.where(choice < 0.5, self._near(self._separations(rows)), anywhere))
+        lots = self.rng.random(u.shape) + (donors == u)
+        return np.where(lots <= np.maximum(0.6 * share, lots.min(axis=1))[:, None], donors, u)
+
+    def difference(self, u: Floats, rows: Ints) -> Floats:
+        """By part of the difference of two neighbours, which follows a rotated valley."""
+        apart = self._separations(rows)
+        first = self._near(apart)
+        apart[np.arange(len(u)), first] = 1e30
+        offsets = self._points(first) - self._points(self._near(apart))
+        return self._add(u, log_uniform(self.rng, 0.2, 1, (len(u), 1)) * offsets)
+
+    def graft(self, u: Floats, rows: Ints) -> Floats:
+        """The values that recent polls found, so that successes on different axes add up."""
+        axes, values = self.polls.axes, self.polls.values
+        if not len(axes):
+            return u
+        age = 3 - 2 * np.arange(len(axes)) / len(axes)
+        lots = self.rng.random((len(u), len(axes))) * age + 9 * (u[:, axes] == values)
+        limits = np.maximum(self.rng.random(len(u)), lots.min(axis=1))
+        points, taken = np.nonzero(lots <= limits[:, None])
+        u[points, axes[taken]] = values[taken]
+        return u
+
+    def _shift(self, u: Floats, axes: Ints, steps: Floats) -> Floats:
+        """Of the steps that overshoot a bound, half land on it and half short of it."""
+        points, lots, cube = np.arange(len(u)), self.rng.random(len(u)), self.cube
+        here, edge = u[points, axes], 0.0 * steps
+        if cube.discrete:
+            steps = np.copysign(np.maximum(np.abs(steps), cube.cell[axes]), steps)
+            edge = 0.51 * cube.cell[axes]
+        steps = np.where(np.where(steps < 0, here, 1 - here) <= edge, -steps, steps)
+        there = clipped(here + steps)
+        short = (there != here + steps) & (lots < 0.5)
+        there = np.where(short, here + 2 * lots * (there - here), there)
+        if cube.any_unordered:
+            other = (here + cube.cell[axes] / 2 + lots * (1 - cube.cell[axes])) % 1
+            there = np.where(cube.unordered[axes], other, there)
+        u[points, axes] = there
+        return u
+
+    def _add(self, u: Floats, offsets: Floats) -> Floats:
+        return u + (offsets * ~self.cube.unordered if self.cube.any_unordered else offsets)
+
+    def _signed(self, lengths: Floats) -> Floats:
+        return np.copysign(lengths, self.rng.random(len(lengths)) - 0.5)
+
+    def _points(self, rows: Ints) -> Floats:
+        return self.history.u[self.scene.ids[rows]]
+
+    def _separations(self, rows: Ints) -> Floats:
+        apart = np.add(separations(self.scene.y[rows], self.scene.y), 1e-12, dtype=float)
+        apart[np.arange(len(rows)), rows] = 1e60
+        return np.asarray(apart)
+
+    def _near(self, apart: Floats) -> Ints:
+        """For each row a random point, the likelier the nearer."""
+        return np.asarray((apart * self.rng.random(apart.shape[1]) ** 3).argmin(axis=1))
+
+
+_METHODS: dict[Move, Callable[[Mover, Floats, Ints], Floats]] = {
+    Move.POLL: Mover.poll,
+    Move.LEAP: Mover.leap,
+    Move.RECALL: Mover.recall,
+    Move.PATTERN: Mover.pattern,
+    Move.ALONG: Mover.along,
+    Move.CROSS: Mover.cross,
+    Move.DIFFERENCE: Mover.difference,
+    Move.GRAFT: Mover.graft,
+}

@@ -1,0 +1,77 @@
+"""The trials that a model is fitted to."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mohj._arrays import Floats, Ints
+from mohj._guided.archive import FAR, Archive
+from mohj._guided.cube import Cube
+from mohj._guided.history import WORST, History
+
+#: Neighbours come from the archive and from this many of the latest results.
+RECENT = 1500
+#: This share of them are the nearest. The others thin out, up to FARTHEST times as many away,
+#: and tell the model about directions in which the nearest hardly vary.
+CORE, FARTHEST = 0.7, 6
+#: The model's shape is learnt again once the results have grown by this factor, or this number.
+RELEARN_FACTOR, RELEARN_COUNT = 1.3, 300
+
+
+class Neighbourhood(NamedTuple):
+    """Nearest first."""
+
+    u: Floats
+    #: Scaled objectives, if there is a feasible trial to scale them by, and then the constraints.
+    outputs: Floats
+    squared_distances: Floats
+
+
+def neighbourhood(
+    history: History, archive: Archive, cube: Cube, told: int, centre: int
+) -> Neighbourhood:
+    size = min(240, 40 + 8 * cube.d)
+    ids = history.latest(told, RECENT)
+    if told > RECENT:
+        kept = np.unique(np.concatenate([archive.ids, archive.reserve, [centre]]))
+        ids = np.concatenate([ids, kept[history.rank[kept] < told - RECENT]])
+    ids = ids[history.violation(ids) < WORST]
+    distances = cube.squared_distances(history.u[ids], history.u[centre])
+    order = np.argsort(distances, kind="stable")
+    if len(order) > size:
+        order = order[_thinned(size, min(len(order), FARTHEST * size))]
+    ids = ids[order]
+    outputs = np.maximum(history.g[ids], -WORST)
+    if archive.feasible:
+        outputs /= np.maximum(np.abs(outputs).max(axis=0), 1 / WORST)
+        outputs = np.hstack([archive.scaled(history.f[ids]), outputs])
+    else:
+        outputs = np.clip(outputs / archive.extent, -FAR, FAR)
+    return Neighbourhood(history.u[ids], outputs, distances[order])
+
+
+def _thinned(size: int, available: int) -> Ints:
+    ranks, core = np.arange(size), int(CORE * size)
+    beyond = np.maximum(ranks - core, 0) / (size - 1 - core)
+    return np.asarray(ranks + ((available - size) * beyond**2).astype(int))
+
+
+class Lesson:
+    """The data that the model's shape is learnt from.
+
+    Learning is slow, so it is rare; and what is learnt is a cache, so a replay can skip it.
+    """
+
+    STATE = ("told", "u", "outputs")
+
+    def __init__(self) -> None:
+        self.told = 0
+        self.u: Floats = np.empty((0, 0))
+        self.outputs: Floats = np.empty((0, 0))
+        self.shapes: Floats | None = None
+
+    def due(self, told: int) -> bool:
+        return told >= min(self.told * RELEARN_FACTOR, self.told + RELEARN_COUNT)
+
+    def renew(self, told: int, data: Neighbourhood) -> None:
+        self.told, self.u, self.outputs, self.shapes = told, data.u, data.outputs, None

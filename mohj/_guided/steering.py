@@ -1,0 +1,149 @@
+"""The moves that need a model. One fit, around one trial, serves all of a plan's."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mohj._arrays import Floats, Ints
+from mohj._guided.chance import log_uniform, weighted
+from mohj._guided.cube import clipped
+from mohj._guided.forecast import Forecast
+from mohj._guided.gain import margins, separations
+from mohj._guided.hazards import Hazards
+from mohj._guided.kernel import learn_shape
+from mohj._guided.learner import Learner
+from mohj._guided.model import Model
+from mohj._guided.moves import Move, Mover
+from mohj._guided.neighbourhood import Neighbourhood
+from mohj._guided.newton import climb
+from mohj._guided.scene import Scene
+from mohj._guided.threads import one_thread
+
+#: How many plain moves the model looks at, in what mix, and how many of the best stay in the race.
+SCREENED, SHORTLIST = 100, 20
+MIX = {Move.POLL: 2, Move.LEAP: 1, Move.ALONG: 2, Move.CROSS: 1, Move.DIFFERENCE: 2, Move.GRAFT: 1}
+#: Climbs beyond those that are needed, so that there is a choice.
+SPARE_CLIMBS = 3
+#: The model is trusted as far out as this share of its data.
+TRUSTED = 0.85
+#: A climb's radius, as a share of the distance within which there are enough data for a gradient.
+RADIUS = (0.3, 1.5)
+#: Candidates are compared with this many members, and with this many of the latest pending trials.
+RIVALS, PENDING = 120, 256
+
+
+@dataclass(frozen=True)
+class Steering:
+    mover: Mover
+    learner: Learner
+    hazards: Hazards
+    #: The first id of the plan.
+    start: int
+
+    def steer(self, focus: int, moves: Ints) -> tuple[Floats, Ints]:
+        """Points and their parents for sorted model moves, near this row of the scene."""
+        rng, history, cube, whole = (
+            self.mover.rng,
+            self.mover.history,
+            self.mover.cube,
+            self.mover.scene,
+        )
+        with one_thread():
+            forecast, data = self._fit(whole.ids[focus])
+            scene, rows, reach = self._surroundings(data)
+            scene = self._with_pending(scene, forecast, data.u[0], reach)
+            mix = np.array([MIX.get(move, 0) for move in Move], dtype=float)
+            climbs = int(np.count_nonzero(moves == Move.NEWTON))
+            climbs += SPARE_CLIMBS * bool(climbs)
+            rows = scene.parents(rng, history, SCREENED + climbs, rows)
+            parents = scene.ids[rows]
+            u = replace(self.mover, scene=scene).make(weighted(rng, mix, SCREENED), rows[:SCREENED])
+            expected = forecast(u)
+            merits = expected.merit(scene.gain(expected.y))
+            if cube.discrete:
+                merits[history.knows(history.space.from_unit(u), self.start)] = -np.inf
+            best = np.argsort(-merits, kind="stable")[:SHORTLIST]
+            u, parents, others = u[best], parents[best], parents[SCREENED:]
+            if climbs:
+                # Half of the climbs go on from the best screened points, half start at members.
+                half = min(climbs // 2, SHORTLIST)
+                starts = np.concatenate([u[:half], history.u[others[half:]]])
+                radii = self._spacing(starts, data) * log_uniform(rng, *RADIUS, climbs)
+                u = np.concatenate([u, climb(rng, forecast, scene, starts, radii)])
+                parents = np.concatenate([parents, parents[:half], others[half:]])
+            chosen = self._choose(u, moves, forecast, scene)
+        return u[chosen], parents[chosen]
+
+    def scout(self, trial: int, count: int) -> Floats:
+        """Points around the scout's trial: half climb the model, half only inform it."""
+        rng, cube, scene = self.mover.rng, self.mover.cube, self.mover.scene
+        with one_thread():
+            forecast, data = self._fit(trial)
+            radius = self._spacing(data.u[:1], data)
+            lengths = radius / cube.d**0.5 * log_uniform(rng, 0.1, 0.8, (count, 1))
+            lengths[0] = 0
+            u = cube.snapped(clipped(data.u[0] + lengths * rng.standard_normal((count, cube.d))))
+            outline = scene.part(np.arange(0, scene.members, 1 + 2 * scene.members // RIVALS))
+            if half := count // 2:
+                radii = radius * log_uniform(rng, 0.15, 1, half)
+                u[:half] = climb(rng, forecast, outline, u[:half], radii)
+        return u
+
+    def _fit(self, trial: int) -> tuple[Forecast, Neighbourhood]:
+        cube, lesson, archive = self.mover.cube, self.learner.lesson, self.learner.archive
+        if lesson.shapes is None:
+            features = cube.features(lesson.u)
+            lesson.shapes = np.array([learn_shape(features, values) for values in lesson.outputs.T])
+        data = self.learner.around(trial)
+        model = Model(cube.features(data.u), data.outputs, lesson.shapes)
+        objectives = len(archive.ideal) if archive.feasible else 0
+        margin = log_uniform(self.mover.rng, 1e-4, 1e-2, 1).item()
+        return Forecast(model, cube, archive, self.hazards, objectives, margin), data
+
+    def _surroundings(self, data: Neighbourhood) -> tuple[Scene, Ints, float]:
+        """The part of the scene that matters here, its rows that the model covers, and how far."""
+        mover, scene, spread = self.mover, self.mover.scene, data.squared_distances
+        everything = len(spread) == self.learner.told
+        reach = spread[-1 if everything else int(TRUSTED * len(spread))]
+        members = mover.history.u[scene.ids[: scene.members]]
+        distances = mover.cube.squared_distances(members, data.u[0])
+        rows = np.flatnonzero(distances <= max(reach, distances.min()))
+        if scene.members <= RIVALS:
+            return scene, rows, reach
+        rows = np.sort(mover.rng.permutation(rows)[: RIVALS // 3])
+        apart = separations(scene.y[rows], scene.front).min(axis=0)
+        apart[rows] = -1
+        rivals = np.sort(np.argsort(apart, kind="stable")[:RIVALS])
+        return scene.part(rivals), np.searchsorted(rivals, rows), reach
+
+    def _with_pending(
+        self, scene: Scene, forecast: Forecast, centre: Floats, reach: float
+    ) -> Scene:
+        """Count on the predictions for trials under way, so that their places are not taken twice."""
+        history, first = self.mover.history, max(self.start - PENDING, 0)
+        u = history.u[first : self.start][history.rank[first : self.start] >= self.learner.told]
+        u = u[self.mover.cube.squared_distances(u, centre) <= 2 * reach]
+        if not len(u):
+            return scene
+        expected = forecast(u)
+        return replace(scene, promised=expected.y[expected.merit(scene.gain(expected.y)) > 0])
+
+    def _spacing(self, u: Floats, data: Neighbourhood) -> Floats:
+        points, others = u - data.u[0], data.u - data.u[0]
+        squared = (others * others).sum(axis=1) - 2 * points @ others.T
+        enough = np.sort(squared, axis=1)[:, min(len(others) - 1, self.mover.cube.d + 2)]
+        return np.asarray(np.sqrt(np.abs(enough + (points * points).sum(axis=1))) + 1e-14)
+
+    def _choose(self, u: Floats, moves: Ints, forecast: Forecast, scene: Scene) -> list[int]:
+        """A row of `u` for each move. Each choice joins the front for the next, which spreads them."""
+        history, expected = self.mover.history, forecast(u)
+        gains = np.minimum(scene.gain(expected.y), self.mover.scene.gain(expected.y))
+        merits = expected.merit(gains)
+        merits[history.knows(history.space.from_unit(u), self.start)] = -1e30
+        edges = np.where((u[:, None] == u).all(axis=2), -1e31, margins(expected.y, expected.y))
+        climbed = np.arange(len(u)) >= SHORTLIST
+        chosen = []
+        for move in moves[::-1].tolist():
+            chosen.append(int(np.where(climbed == (move == Move.NEWTON), merits, -np.inf).argmax()))
+            merits = np.minimum(merits, edges[:, chosen[-1]])
+        return chosen[::-1]
