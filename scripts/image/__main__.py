@@ -59,7 +59,7 @@ class Check:
         settings = {"MOHJ_SERVER": address, "MOHJ_TOKEN": self._token}
         with run(self._image, self._client_volume, arguments, settings, log) as client:
             status = client.wait(120)
-        expect(status == 0, f"mohj {' '.join(arguments[:3])}", log.read_text())
+        expect(status == 0, f"mohj {' '.join(arguments)}", log.read_text())
         return log.read_text()
 
     def run_studies(self, address: str) -> None:

@@ -14,7 +14,6 @@ from mohj_client import Client
 from tests.support.certificates import issue
 from tests.support.processes import ServerProcess, free_port
 
-
 pytestmark = pytest.mark.timeout(600)  # the first test of each language builds it
 
 
