@@ -64,9 +64,9 @@ def _moved(study: "Study", results: Sequence["Result"]) -> list[tuple[str, str]]
     asked = dict(zip(trials.ids.tolist(), trials.points, strict=True))
     moved = []
     for result in results:
-        for variable in study.variables if result.point else ():
+        for variable in (v for v in study.variables if v.name in result.point):
             given, meant = result.point[variable.name], asked[result.trial][variable.name]
-            if isinstance(variable, Categorical):
+            if isinstance(variable, Categorical) or isinstance(given, str):
                 differs = given != meant
             else:
                 scale = float(meant) if variable.log else variable.high - variable.low

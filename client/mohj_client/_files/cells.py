@@ -19,6 +19,7 @@ _GROUPED = {
     "point": re.compile(r"[-+−]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     "comma": re.compile(r"[-+−]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TRUTHS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
 
 
@@ -46,7 +47,7 @@ def _read_as(text: str, decimal: Decimal) -> float | None:
 
 
 def _bare(cell: str) -> str:
-    return _GROUP_GAPS.sub("", cell.strip().removeprefix("'"))
+    return _GROUP_GAPS.sub("", cell.strip().lstrip("'").translate(_FULL_WIDTH))
 
 
 class Numbers(NamedTuple):
@@ -98,7 +99,7 @@ class Choices:
         self._by_label = {label: choice for choice, label in labels(variable).items()}
 
     def read(self, name: str, cell: str) -> Choice:
-        for text in (cell, cell.strip()):
+        for text in (cell, cell.strip(), cell.removeprefix("'")):
             if text in self._by_label:
                 return self._by_label[text]
         alike = [choice for choice in self._variable.choices if self._is_alike(choice, cell)]

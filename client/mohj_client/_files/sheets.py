@@ -52,6 +52,17 @@ class _Sheet:
             raise ValueError(row.fault)
         return {name: read(name, row.cells.get(name, "")) for name, read in self._readers.items()}
 
+    def settings(self, row: Row) -> Point:
+        """The variables that the row has, as typed where they cannot be read."""
+        found: Point = {}
+        for name, read in self._readers.items():
+            if cell := row.cells.get(name, "").strip():
+                try:
+                    found[name] = read(name, cell)
+                except ValueError:
+                    found[name] = cell
+        return found
+
     def refusal(self, row: Row, cause: object) -> ValueError:
         return ValueError(f"{self.source}, {row.place}: {cause}")
 
@@ -147,11 +158,7 @@ def read_answers(
                 raise ValueError(f"{sheet.id} {trial} is also on {results[trial].place}")
         except ValueError as cause:
             raise sheet.refusal(row, cause) from None
-        try:
-            point = sheet.point(row)
-        except ValueError:  # the id says which point it was
-            point = {}
-        results[trial] = Result(row.place, values, point, trial, error)
+        results[trial] = Result(row.place, values, sheet.settings(row), trial, error)
     return list(results.values()), partial
 
 

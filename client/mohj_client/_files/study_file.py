@@ -19,6 +19,9 @@ from mohj_client._files.text import read_text, suggestion
 
 # Web pages and word processors put these where a space was typed.
 _ODD_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u3000": " ", "\u200b": None})
+_COMMENT = re.compile(r"""("[^"]*"|'[^']*')|#.*""")
+# What other code pages look like when they are read as a Western one.
+_GARBLED = re.compile(r"\ufffd|[^\x00-\x7f]{3}")
 
 
 @dataclass(frozen=True)
@@ -94,15 +97,24 @@ def _study(path: Path, table: dict[str, Any]) -> StudyFile:
     return StudyFile(path, study.name, definition, options, study.simulator)
 
 
+def _check_guess(path: Path, text: str) -> None:
+    """The text was not UTF-8. That matters only outside comments, where names are kept for good."""
+    for number, line in enumerate(text.split("\n"), 1):
+        code = _COMMENT.sub(lambda match: match[1] or "", line).strip()
+        if _GARBLED.search(code):
+            raise ValueError(f"{path}, line {number}: its encoding is unknown; save it as UTF-8")
+        if not code.isascii():
+            guess = f"not UTF-8, so read as Windows-1252: {code[:80]}"
+            print(f"mohj: {path}, line {number}: {guess}", file=sys.stderr)
+
+
 def read_study_file(path: Path) -> StudyFile:
     text, code_page = read_text(path)
     text = unicodedata.normalize("NFC", text).translate(_ODD_SPACES)
+    if code_page:
+        _check_guess(path, text)
     try:
-        table = tomllib.loads(text)
-        if code_page and (guessed := re.search(r"[^']*[^\x00-\x7f][^']*", repr(table))):
-            advice = f"read as Windows-1252 it has {guessed[0]!r}. If that is wrong, save as UTF-8"
-            print(f"mohj: {path} is not UTF-8; {advice}.", file=sys.stderr)
-        return _study(path, table)
+        return _study(path, tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         line: int | None
         line, cause = syntax_mistake(error, text)

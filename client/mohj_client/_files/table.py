@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mohj_client._files.cells import guarded
+from mohj_client._files.numbers import parse_number
 from mohj_client._files.text import STANDARD_INPUT, closest, folded, read_text
 
 _DELIMITERS = ",;\t| "
@@ -117,7 +118,10 @@ def _csv_rows(text: str, required: Sequence[str], names: Sequence[str]) -> tuple
 
 
 def _json_cell(value: object) -> str:
-    return guarded(value) if isinstance(value, str) else "nan" if value is None else str(value)
+    """As a CSV would have it, where an apostrophe tells the text "2" from the number."""
+    if not isinstance(value, str):
+        return "nan" if value is None else str(value)
+    return "'" * (parse_number(value) is not None or value in ("True", "False")) + guarded(value)
 
 
 def _json_rows(text: str, required: Sequence[str], names: Sequence[str]) -> list[Row]:

@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import os
+import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -26,7 +27,7 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 class Decoded(NamedTuple):
     text: str  # with \n for every kind of line end
-    code_page: str | None  # None for Unicode
+    code_page: str | None  # a guess, or None for well-formed Unicode
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -42,13 +43,17 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes, expected: Iterable[str]) -> str:
     """Nothing marks a code page, so take the one in which most expected words appear."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    is_mostly_utf8 = len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * strays
+    pages = ("utf-8", *_CODE_PAGES) if is_mostly_utf8 else _CODE_PAGES
     words = [word.casefold() for word in expected if not word.isascii()]
 
     def matches(page: str) -> int:
         text = data.decode(page, "replace").casefold()
         return sum(word in text for word in words)
 
-    return max(_CODE_PAGES, key=matches) if words else _CODE_PAGES[0]
+    return max(pages, key=matches) if words else pages[0]
 
 
 def decode(data: bytes, expected: Iterable[str] = (), errors: str = "replace") -> Decoded:
@@ -60,7 +65,7 @@ def decode(data: bytes, expected: Iterable[str] = (), errors: str = "replace") -
             text = data.decode()
         except UnicodeDecodeError:
             page = _code_page(data, expected)
-            text = data.removeprefix(codecs.BOM_UTF8).decode(page, errors)
+            text = data.decode(page, errors)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), page)
 

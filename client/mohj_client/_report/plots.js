@@ -115,7 +115,8 @@ function parallelView() {
     ...{ x: along(rows, (_, i) => i), y: along(rows, height), hovertext: along(rows, hover) },
     marker: { color, size: 3 + 2 * width },
   });
-  const end = (x, y, number) => ({ x, y, text: short(number, 4), showarrow: false, yshift: y ? 15 : -15 });
+  const label = { showarrow: false, bgcolor: "white" };
+  const end = (x, y, number) => ({ ...label, x, y, text: short(number, 4), yshift: y ? 15 : -15 });
   const ticks = { tickvals: objectives.map((_, i) => i), ticktext: objectives.map(titled) };
   return [
     [lines("front", thinned(frontRows, MOST_LINES), "rgba(37,99,235,0.3)", 1), lines("knee", kneeRows, ORANGE, 3)],
@@ -157,13 +158,12 @@ function showFront() {
 function showProgress({ x, y, label }) {
   const trace = { x, y, mode: x.length > 1 ? "lines" : "markers", line: { color: BLUE, shape: "hv" } };
   const xaxis = axis(data.progress.imported ? "evaluations, with those imported" : "evaluations");
+  byId("measure").textContent = label;
   const config = { ...CONFIG, displayModeBar: false };
-  Plotly.newPlot("progress", [trace], layout({ xaxis, yaxis: axis(plain(label)) }), config);
+  Plotly.newPlot("progress", [trace], layout({ xaxis, yaxis: axis("") }), config);
 }
 
-if (data.curve) {
-  showProgress(data.curve);
-} else {
+if (!data.curve) {
   byId("side").hidden = true;
   byId("front-card").className = "wide";
 }
@@ -173,3 +173,4 @@ if (allRows.length > data.counts[FAILED]) {
   byId("front").hidden = true;
   byId("front-note").textContent = allRows.length ? "Every trial has failed." : "No trials yet.";
 }
+if (data.curve) showProgress(data.curve); // last, as it takes its height from the front

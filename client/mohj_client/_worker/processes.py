@@ -1,5 +1,6 @@
 """Runs commands, each in a process group that ends with it."""
 
+import errno
 import math
 import os
 import signal
@@ -102,18 +103,23 @@ class Processes:
             (folder / STDOUT_FILE).open("ab") as stdout,
             (folder / STDERR_FILE).open("ab") as stderr,
         ):
-            try:
-                return subprocess.Popen(
-                    command,
-                    stdin=stdin,
-                    stdout=stdout,
-                    stderr=stderr,
-                    cwd=folder,
-                    env=env,
-                    start_new_session=True,
-                )
-            except OSError as error:
-                raise _cannot_start(command[0], error) from None
+            give_up_at = time.monotonic() + _GRACE_SECONDS
+            while True:
+                try:
+                    return subprocess.Popen(
+                        command,
+                        stdin=stdin,
+                        stdout=stdout,
+                        stderr=stderr,
+                        cwd=folder,
+                        env=env,
+                        start_new_session=True,
+                    )
+                except OSError as error:
+                    # A script just written may be open for a moment in another run's fork.
+                    if error.errno != errno.ETXTBSY or time.monotonic() > give_up_at:
+                        raise _cannot_start(command[0], error) from None
+                    time.sleep(_TICK_SECONDS)
 
     def _tell_guardian(self, group: int) -> None:
         with suppress(OSError, ValueError):  # the runs matter more than their guardian

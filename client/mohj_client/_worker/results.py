@@ -98,7 +98,7 @@ def parse_results(text: str, names: Sequence[str]) -> list[float]:
     if len(found) == len(names):
         return [_number(name, found[name][1]) for name in names]
     if not any(alone for alone, _ in found.values()) and (row := last_row(text, names)):
-        return row
+        return [_number(name, cell) for name, cell in zip(names, row, strict=True)]
     missing = [name for name in names if name not in found]
     forms = f"a line `{missing[0]} = NUMBER`, a JSON object, or a row of {len(names)} number(s)"
     raise ValueError(f"no value for {', '.join(missing[:10])}: expected {forms}")
