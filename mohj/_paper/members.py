@@ -19,9 +19,9 @@ def violation(f: Floats, g: Floats) -> Floats:
 
 def dominating(change: Floats) -> Bools:
     """Which changes, with objectives on the first axis, worsen none and improve one."""
-    wins: Bools = np.maximum.reduce(change) <= 0
+    wins: Bools = np.logical_and.reduce(change <= 0)
     if np.count_nonzero(wins):
-        wins &= np.minimum.reduce(change) < 0
+        wins &= np.logical_or.reduce(change < 0)
     return wins
 
 

@@ -172,8 +172,10 @@ class PaperSearch:
     @np.errstate(over="ignore")
     def _judge(self, who: Who, coordinate: int) -> None:
         members = self._members
-        change = self._f[:, :, who] - members.f[:, None, who]
-        self._sweeps.changes[coordinate][:, :, who] = change
+        changes = self._sweeps.changes[coordinate]
+        change = np.subtract(self._f[:, :, who], members.f[:, None, who], out=changes[:, :, who])
+        if who is not _EVERYONE:  # indexing by an array has made a copy
+            changes[:, :, who] = change
         if self._all_feasible:
             wins = dominating(change)
         else:

@@ -13,7 +13,6 @@ from mohj._paper.members import Who
 from mohj._paper.step import FIRST_STEP, SMALLEST_STEP, shrink, step_cap
 
 DEFAULT_ITERATIONS = 100
-_SIDES = np.array([1.0, -1.0])[:, None, None]
 
 
 class Sweeps:
@@ -21,8 +20,10 @@ class Sweeps:
 
     def __init__(self, definition: Definition, size: int) -> None:
         self._definition = definition
-        self._space = definition.space
-        d = len(self._space.free)
+        self._space = space = definition.space
+        self._low, self._high = space.low[space.free, None], space.high[space.free, None]
+        self._span, self._log = self._high - self._low, np.flatnonzero(space.log)
+        d = len(space.free)
         self.step = np.full(size, FIRST_STEP)
         self.values = np.zeros((d, 2, size))
         self.wanted = np.zeros((d, 2, size), dtype=bool)
@@ -38,17 +39,22 @@ class Sweeps:
         iterations = definition.iterations or max(planned, 1)
         self._cap = step_cap(iterations) if definition.capped_step else np.finfo(float).max.item()
 
+    @np.errstate(over="ignore")
     def plan(self, who: Who, x: Floats) -> None:
         """Lay out the next sweep of the members at `x`. Trials are clipped to the bounds."""
-        free = self._space.free
-        unit = self._space.to_unit(x) + _SIDES * self.step[who, None]
-        np.clip(unit, 0, 1, out=unit)
-        trials = (
-            self._space.from_unit(unit.reshape(-1, len(free))).T[free].reshape(len(free), 2, -1)
-        )
+        here, step, trials = x.T[self._space.free], self.step[who], self.values[:, :, who]
+        up, down = trials[:, 0], trials[:, 1]
+        np.multiply(self._span, step, out=down)
+        np.add(here, down, out=up)
+        np.subtract(here, down, out=down)
+        if len(log := self._log):
+            factor = np.exp((np.log(self._high[log]) - np.log(self._low[log])) * step)
+            up[log], down[log] = here[log] * factor, here[log] / factor
+        np.minimum(up, self._high, out=up)
+        np.maximum(down, self._low, out=down)
         # A trial that clipping puts back on its member is not worth an evaluation. One side always
         # stays, so that a step below the precision of x still leaves the member a trial to await.
-        wanted = trials != x.T[free, None]
+        wanted = trials != here[:, None]
         wanted[:, 0] |= ~wanted[:, 1]
         self.values[:, :, who] = trials
         self.wanted[:, :, who] = wanted
@@ -64,7 +70,7 @@ class Sweeps:
         # With only a budget to spend, a converged member looks around afresh.
         self.step[who] = np.where(converged, FIRST_STEP * (1 - rand), shrunk)
         self.converged[who] |= converged
-        self.spent[who] += self.wanted[:, :, who].sum(axis=(0, 1))
+        self.spent[who] += self.wanted[:, :, who].sum(axis=(0, 1), dtype=np.int32)
         self.done[who] = sweep
 
     def allowed(self, who: Who, shares: Ints | None) -> Ints:
