@@ -22,6 +22,10 @@ stubs: $(VENV)/.has-test
 install-check:
 	PYTHON=$(PYTHON) bash scripts/check-install.sh
 
+# As root, with Debian's buildah, debootstrap and procps.
+image-check: $(VENV)/.has-base
+	$(BIN)/python -m scripts.image
+
 clean:
 	rm -rf $(VENV) build dist
 

@@ -115,7 +115,7 @@ def test_metrics_count_with_bounded_labels_and_json_logs_carry_the_study(tmp_pat
         study = client.create_study('wing "%s"', SQUARE, 2)
         batch = study.ask(5, lease=0.001)
         study.tell(batch.ids[:2], [[1, 1], [float("nan"), 1]])
-        until(lambda: study.progress() and "lost with their worker" in server.log)
+        until(lambda: study.progress() and "from a missing worker" in server.log)
         client.optimize("zdt1", budget=10)
         with pytest.raises(LookupError):
             client.study("nameless")

@@ -149,7 +149,7 @@ class Study:
             observer.asked(seconds)
         if desk.lost:
             observer.leases_expired(desk.lost)
-            log.warning("%d point(s) were lost with their worker", desk.lost, extra=self._tag)
+            log.warning("took back %d point(s) from a missing worker", desk.lost, extra=self._tag)
         if after.stop_reason and not before.stop_reason:
             text = "stopped after %d evaluations: %s"
             log.info(text, after.evaluated, after.stop_reason, extra=self._tag)

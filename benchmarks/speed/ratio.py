@@ -1,0 +1,25 @@
+"""Measures two things in turn, so that a machine's slow spells fall on both."""
+
+from collections.abc import Callable
+from statistics import median
+from time import perf_counter
+
+#: Does some work, and returns how many units it did in each second.
+Rate = Callable[[], float]
+
+
+def rate(work: Callable[[], int]) -> Rate:
+    def measure() -> float:
+        started = perf_counter()
+        return work() / (perf_counter() - started)
+
+    return measure
+
+
+def compare(title: str, ours: Rate, theirs: Rate, target: str, rounds: int = 5) -> None:
+    """Print both rates, and the median and range of their ratio. A first round warms both up."""
+    pairs = [(ours(), theirs()) for _ in range(rounds + 1)][1:]
+    ratios = sorted(a / b for a, b in pairs)
+    a, b = (median(rates) for rates in zip(*pairs, strict=True))
+    ratio = f"{median(ratios):.3g} ({ratios[0]:.3g} to {ratios[-1]:.3g})"
+    print(f"{title}\n  {a:,.1f}/s against {b:,.1f}/s: {ratio}; target {target}", flush=True)
