@@ -117,6 +117,9 @@ def _work(worker: "Worker", study: "Study", runs: Path) -> None:
         display.note(f"{study.name!r} has ended; raise its limits or use `mohj studies extend`.")
     elif not any(vars(study._definition.limits).values()) and study.algorithm == "guided":
         display.note(f"{study.name!r} has no budget or other limit, so it runs until Ctrl-C.")
+    # A run makes dozens of system calls, and after each would wait this long for a private
+    # server's search to let go of the interpreter. The default is 5 ms.
+    sys.setswitchinterval(0.0005)
     try:
         with (
             stopping_on_signals(worker.interrupt) as signals,

@@ -1,5 +1,6 @@
 """Fills a run's folder, and makes the command work from there."""
 
+import functools
 import json
 import os
 import re
@@ -10,12 +11,14 @@ from pathlib import Path
 
 from mohj._definition import Definition
 from mohj._variables import Choice
+from mohj_client._files.numbers import parse_number
 from mohj_client._files.text import read_text
 from mohj_client._worker.placeholders import Placeholders
 
 POINT_FILE, STDOUT_FILE, STDERR_FILE = "mohj-point.json", "mohj-stdout.txt", "mohj-stderr.txt"
 _TEMPLATE_SUFFIXES = (".template", ".tmpl", ".tpl")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".js", ".mjs", ".pl", ".rb", ".jl", ".r", ".m")
+_MOST_REMEMBERED = 10_000
 _OPTION = re.compile(r"(?:[\w-]+=|@)?")
 _PATH_IN_SCRIPT = re.compile(r"(?<![\w./-])(?:\./)?(\w[\w.+-]*)")
 
@@ -65,6 +68,9 @@ class Inputs:
         self._results = Path(results) if results else None
         #: Names that mean the run's own file, even if the starting folder has one too.
         self._own = {*names, POINT_FILE, *(self._results.parts[:1] if self._results else ())}
+        # Besides saving time, this keeps a file that appears later from changing the command.
+        self._find = functools.lru_cache(_MOST_REMEMBERED)(self._look_for)
+        self._program = functools.lru_cache(_MOST_REMEMBERED)(self._locate_program)
 
     def prepare(self, folder: Path, point: Mapping[str, Choice]) -> list[str]:
         """Write the run's files, and return its command."""
@@ -79,13 +85,13 @@ class Inputs:
             (folder / self._results).parent.mkdir(parents=True, exist_ok=True)
             (folder / self._results).unlink(missing_ok=True)  # a copy of an old one
         program, *arguments = (self._placeholders.fill(text, point) for text in self._command)
-        if "/" in program or not shutil.which(program):
-            program = str(self._find(program) or program)
-        elif not os.path.isabs(found := shutil.which(program) or program):
-            program = os.path.abspath(found)  # PATH has a relative entry
-        return [program, *(self._carry(argument, folder) for argument in arguments)]
+        return [self._program(program), *(self._carry(argument, folder) for argument in arguments)]
 
-    def _find(self, text: str) -> Path | None:
+    def _locate_program(self, name: str) -> str:
+        on_path = None if "/" in name else shutil.which(name)
+        return os.path.abspath(on_path) if on_path else str(self._find(name) or name)
+
+    def _look_for(self, text: str) -> Path | None:
         parts = Path(text).parts
         if not parts or os.path.isabs(text) or parts[0] in self._own:
             return None
@@ -93,7 +99,10 @@ class Inputs:
 
     def _carry(self, argument: str, folder: Path) -> str:
         """The argument as it must be written in `folder`, where what it mentions is put."""
-        for start in (0, _OPTION.match(argument).end()):  # type: ignore[union-attr]
+        value_start = _OPTION.match(argument).end()  # type: ignore[union-attr]
+        if parse_number(argument[value_start:]) is not None:
+            return argument
+        for start in (0, value_start):
             value = argument[start:]
             # A bare word may be a keyword that only happens to name a file, so it is not rewritten.
             if ("/" in value or "." in value) and (found := self._find(value)):

@@ -99,9 +99,9 @@ class Processes:
     ) -> "subprocess.Popen[bytes]":
         # Files, unlike pipes, need no reader: they cost no memory, and never block either side.
         with (
-            (folder / POINT_FILE).open("rb") as stdin,
-            (folder / STDOUT_FILE).open("ab") as stdout,
-            (folder / STDERR_FILE).open("ab") as stderr,
+            (folder / POINT_FILE).open("rb", buffering=0) as stdin,
+            (folder / STDOUT_FILE).open("ab", buffering=0) as stdout,
+            (folder / STDERR_FILE).open("ab", buffering=0) as stderr,
         ):
             give_up_at = time.monotonic() + _GRACE_SECONDS
             while True:
