@@ -7,7 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mohj._arrays import Floats, Ints, as_ids, as_matrix
+from mohj._arrays import Floats, as_ids, as_matrix
 from mohj._definition import Definition, Limits, Options, check_count, define
 from mohj._engine import Engine
 from mohj._results import Batch, Front, Progress, Rejected, StopReason, Trials
@@ -32,7 +32,7 @@ class Optimizer:
         self._definition = self._engine.definition
         # The only clock in the library: the engine is told how much time has passed.
         self._started = time.monotonic()
-        self._last_asked: Ints | None = None
+        self._last_asked: bytes | None = None
 
     @property
     def seed(self) -> int | None:
@@ -59,8 +59,7 @@ class Optimizer:
             n = check_count("n", n, least=0)
         self._halt_if_overdue()
         proposal = self._engine.propose(n)
-        proposal.ids.flags.writeable = False
-        self._last_asked = proposal.ids
+        self._last_asked = proposal.ids.tobytes()
         return Batch(self._definition, proposal.ids, proposal.x)
 
     def tell(self, ids: ArrayLike, f: ArrayLike, g: ArrayLike | None = None) -> None:
@@ -71,8 +70,8 @@ class Optimizer:
         told = as_ids(ids)
         values = as_matrix(f, len(told), len(self._definition.objectives), "f")
         limits = as_matrix(g, len(told), len(self._definition.constraints), "g")
-        # The last batch's own read-only ids, with no tell since, are pending and distinct.
-        if told is not self._last_asked:
+        # The last batch's ids, with no tell since, are pending and distinct.
+        if told.tobytes() != self._last_asked:
             self._engine.check_pending(told)
         self._last_asked = None
         self._engine.tell(told, values, limits)

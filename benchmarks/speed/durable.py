@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import subprocess
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -58,6 +59,7 @@ def _optuna(port: int, problem: problems.Problem, trials: int) -> int:
         x = [trial.suggest_float(variable.name, 0, 1) for variable in problem.variables]
         return problem.evaluate(np.array([x]))[0][0].tolist()
 
+    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     storage = optuna.storages.GrpcStorageProxy(host="127.0.0.1", port=port)
     sampler = optuna.samplers.NSGAIISampler(seed=1)

@@ -3,6 +3,7 @@
 import asyncio
 import sqlite3
 import sys
+import warnings
 from collections.abc import AsyncIterator
 from typing import Any
 
@@ -38,6 +39,7 @@ async def bare(port: int, path: str) -> None:
 def optuna_proxy(port: int, path: str) -> None:
     import optuna
 
+    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     storage = optuna.storages.get_storage(f"sqlite:///{path}")
     optuna.storages.run_grpc_proxy_server(storage, host="127.0.0.1", port=port)

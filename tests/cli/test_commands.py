@@ -119,6 +119,7 @@ def test_names_are_never_markup(server, client, name):
         ("serve --port 0 --store postgresql://me:hunter2@127.0.0.1:{unused}/x", "me:***@"),
         ("serve --port 0 --tls-cert notes.txt --tls-key notes.txt", "PEM"),
         ("serve --port 0 --token-file missing", "--token-file"),
+        ("serve --port {taken} --log-format json", '"level": "error", "message": "cannot listen'),
     ],
 )
 def test_a_mistake_gets_one_line(server, tmp_path, arguments, cause):

@@ -48,13 +48,16 @@ def test_a_log_keeps_its_order_across_reopening(store, location):
     with closing(Store(location)) as again:
         assert [row.payload for row in again.log(key).read(0)] == payloads
         assert [row.position for row in again.log(key).read(495, ("b",))] == [495, 497, 499]
+        assert [row.payload for row in again.log(key).read_at([*range(3, 500, 2)])] == payloads[
+            3::2
+        ]
         assert again.find("a")[-2:] == (b"after 500", 500)
 
 
 def test_a_turn_that_fails_writes_nothing(store):
     key = store.create("a", b"", b"").key
     twice = [LogRow(0, "a", b"1"), LogRow(0, "a", b"2")]
-    with pytest.raises(sa.exc.IntegrityError), store.turn(key, 0) as turn:
+    with pytest.raises(Exception, match=r"(?i)unique"), store.turn(key, 0) as turn:
         turn.commit(Append(key, 0, twice, b"changed"))
     assert store.find("a")[-2:] == (b"", 0)
     assert list(store.log(key).read(0)) == []

@@ -107,7 +107,13 @@ def serve(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
     from mohj_server import _hosting
-    from mohj_server._logs import configure_logs
+    from mohj_server._logs import configure_logs, log
 
     configure_logs(log_level, log_format is LogFormat.JSON)
-    _hosting.serve(settings)
+    try:
+        _hosting.serve(settings)
+    except ValueError as error:
+        if log_format is LogFormat.TEXT:
+            raise
+        log.error("%s", error)
+        raise SystemExit(1) from None

@@ -60,7 +60,9 @@ class Database:
                 raise StartupError("--store needs the path of a file")
             self.label = str(url.database)
             arguments = {"timeout": LOCK_WAIT_SECONDS, "isolation_level": None}
-            self._engine = sa.create_engine(url, connect_args=arguments, **_POOL)
+            self._engine = sa.create_engine(
+                url, connect_args=arguments, paramstyle="named", **_POOL
+            )
         else:
             # Rendering hides the password, but not one that is given in the query.
             self.label = url.set(drivername="postgresql", query={}).render_as_string()
@@ -68,6 +70,9 @@ class Database:
                 self._engine = sa.create_engine(url, isolation_level="READ COMMITTED", **_POOL)
             except ImportError:
                 raise StartupError("PostgreSQL needs the 'postgres' extra of mohj") from None
+        self.dialect = self._engine.dialect
+        self._driver: Any = self.dialect.loaded_dbapi
+        self._kept: Any = None
         sa.event.listen(self._engine, "connect", self._set_up)
         # SQLite has one writer, and its own wait for the lock is a sleeping poll.
         self._one_writer = threading.Lock() if self.is_sqlite else nullcontext()
@@ -99,13 +104,21 @@ class Database:
         """A connection. Whatever goes wrong with the database becomes `Unavailable`."""
         try:
             with self._engine.connect() as connection:
-                yield connection
-        except (sa.exc.IntegrityError, sa.exc.DataError):
-            raise
-        except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
-            self.failed_at = time.time()
-            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            raise Unavailable(f"the store is unavailable: {cause}") from None
+                try:
+                    yield connection
+                except self._driver.OperationalError:  # on a bare cursor, so unseen by the pool
+                    connection.invalidate()
+                    raise
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError, self._driver.Error) as error:
+            raise self._translated(error) from None
+
+    def _translated(self, error: Exception) -> Exception:
+        original = getattr(error, "orig", error)
+        if isinstance(original, self._driver.IntegrityError | self._driver.DataError):
+            return error  # trying again cannot help
+        self.failed_at = time.time()
+        cause = str(original).strip().partition("\n")[0]
+        return Unavailable(f"the store is unavailable: {cause}")
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
@@ -116,5 +129,18 @@ class Database:
             yield connection
             connection.commit()
 
+    @contextmanager
+    def writing_to_sqlite(self) -> Iterator[Any]:
+        """`writing` at less cost: a bare cursor, on a connection that is kept for the purpose."""
+        with self._one_writer:
+            try:
+                self._kept = self._kept or self._engine.raw_connection()
+                with self._kept.driver_connection as connection:  # commits, or rolls back
+                    yield connection.execute("BEGIN IMMEDIATE")
+            except (sa.exc.TimeoutError, sqlite3.Error) as error:
+                raise self._translated(error) from None
+
     def close(self) -> None:
+        if self._kept:
+            self._kept.close()
         self._engine.dispose()

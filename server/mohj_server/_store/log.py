@@ -2,34 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
+from typing import Any
 
 import sqlalchemy as sa
 
-from mohj_server._store.records import Append, LogRow
-from mohj_server._store.schema import entries, heads, heartbeats, snapshots
+from mohj_server._errors import NotFound
+from mohj_server._store.records import LogRow
+from mohj_server._store.schema import entries, heartbeats, snapshots
 
 Connect = Callable[[], AbstractContextManager[sa.Connection]]
 
 _ROWS_PER_READ = 200
-# Built once: building a statement takes longer than running it.
-_MOVE_HEAD = (
-    heads.update()
-    .where(heads.c.study == sa.bindparam("key"), heads.c.position == sa.bindparam("expected"))
-    .values(position=sa.bindparam("reached"), summary=sa.bindparam("latest"))
-)
-_INSERT = entries.insert()
-READ_HEAD = sa.select(heads.c.position).where(heads.c.study == sa.bindparam("key"))
-LOCK_HEAD = READ_HEAD.with_for_update()
-
-
-def write(connection: sa.Connection, append: Append) -> bool:
-    """Append, unless the log is no longer as long as the writer believes."""
-    key, position, rows, summary = append
-    head = {"key": key, "expected": position, "reached": position + len(rows), "latest": summary}
-    if not connection.execute(_MOVE_HEAD, head).rowcount:
-        return False
-    connection.execute(_INSERT, [{"study": key, **row._asdict()} for row in rows])
-    return True
 
 
 class Log:
@@ -37,10 +20,24 @@ class Log:
         self._key = key
         self._connect = connect
 
+    def _entries(self) -> Any:
+        query = sa.select(entries.c.position, entries.c.kind, entries.c.payload)
+        return query.where(entries.c.study == self._key).order_by(entries.c.position)
+
+    def read_at(self, positions: list[int]) -> Iterator[LogRow]:
+        """Entries that are known to have been written."""
+        for start in range(0, len(positions), _ROWS_PER_READ):
+            wanted = positions[start : start + _ROWS_PER_READ]
+            with self._connect() as connection:
+                found = connection.execute(self._entries().where(entries.c.position.in_(wanted)))
+                rows = [LogRow(*row) for row in found]
+            if len(rows) < len(wanted):
+                raise NotFound("name: the study has been deleted")
+            yield from rows
+
     def read(self, start: int, kinds: tuple[str, ...] | None = None) -> Iterator[LogRow]:
         """The entries from a position on, a few at a time, so that memory stays bounded."""
-        query = sa.select(entries.c.position, entries.c.kind, entries.c.payload)
-        query = query.where(entries.c.study == self._key).order_by(entries.c.position)
+        query = self._entries()
         if kinds:
             query = query.where(entries.c.kind.in_(kinds))
         limit = 4  # grows, since a reader of one page may need only the first few

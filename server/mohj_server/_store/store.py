@@ -3,20 +3,23 @@
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from mohj_server._errors import StartupError, Unavailable
+from mohj_server._store.appending import Appender
 from mohj_server._store.database import Database
 from mohj_server._store.group_commit import GroupCommit
-from mohj_server._store.log import LOCK_HEAD, READ_HEAD, Log, write
+from mohj_server._store.log import Log
 from mohj_server._store.migrate import migrate
 from mohj_server._store.records import Append, Stale, StudyRow
 from mohj_server._store.schema import heads, heartbeats, snapshots, studies
 
 _STUDY_ROWS = sa.select(*studies.c, heads.c.summary, heads.c.position).join(heads)
+_READ_HEAD = sa.select(heads.c.position).where(heads.c.study == sa.bindparam("key"))
+_LOCK_HEAD = _READ_HEAD.with_for_update()
 
 
 class Turn(NamedTuple):
@@ -36,6 +39,7 @@ class Store:
         # A SQLite file has one lock for all studies, so it is not held while a search thinks,
         # until another server proves to be using the file. PostgreSQL locks the study's row.
         self._contended = not self._database.is_sqlite
+        self._appender = Appender(self._database.dialect)
         self._group = GroupCommit(self._commit_group)
         try:
             self._migrate(time.monotonic() + wait)
@@ -62,7 +66,7 @@ class Store:
 
     def ping(self) -> None:
         with self._database.reading() as connection:
-            connection.execute(READ_HEAD, {"key": 0})
+            connection.execute(_READ_HEAD, {"key": 0})
 
     def create(self, name: str, definition: bytes, summary: bytes) -> StudyRow | None:
         """The new study; None if the name is taken."""
@@ -91,7 +95,7 @@ class Store:
     def delete(self, key: int) -> bool:
         with self._database.writing() as connection:
             # The head first, as every writer takes it, or the two could wait for each other.
-            connection.execute(LOCK_HEAD, {"key": key})
+            connection.execute(_LOCK_HEAD, {"key": key})
             return bool(connection.execute(studies.delete().where(studies.c.key == key)).rowcount)
 
     def log(self, key: int) -> Log:
@@ -107,16 +111,17 @@ class Store:
         with self._database.writing() as connection:
 
             def commit(append: Append) -> None:
-                if append.rows and not write(connection, append):
-                    raise Stale
+                with closing(connection.connection.cursor()) as cursor:
+                    if append.rows and not self._appender.write(cursor, append):
+                        raise Stale
                 connection.commit()
 
-            locked = connection.scalar(LOCK_HEAD, {"key": key})
+            locked = connection.scalar(_LOCK_HEAD, {"key": key})
             yield Turn(Log(key, lambda: nullcontext(connection)), locked, commit)
 
     def _head(self, key: int) -> int | None:
         with self._database.reading() as connection:
-            head: int | None = connection.scalar(READ_HEAD, {"key": key})
+            head: int | None = connection.scalar(_READ_HEAD, {"key": key})
         return head
 
     def _commit_unlocked(self, append: Append) -> None:
@@ -129,12 +134,12 @@ class Store:
             raise Stale
 
     def _commit_group(self, appends: list[Append]) -> list[bool]:
-        with self._database.writing() as connection:
-            return [write(connection, append) for append in appends]
+        with self._database.writing_to_sqlite() as cursor:
+            return [self._appender.write(cursor, append) for append in appends]
 
     def save_snapshot(self, key: int, position: int, payload: bytes) -> None:
         with self._database.writing() as connection:
-            if connection.scalar(LOCK_HEAD, {"key": key}) is not None:
+            if connection.scalar(_LOCK_HEAD, {"key": key}) is not None:
                 connection.execute(snapshots.delete().where(snapshots.c.study == key))
                 row = {"study": key, "position": position, "payload": payload}
                 connection.execute(snapshots.insert(), row)

@@ -49,11 +49,14 @@ class Desk:
 
     def grant(self, holder: str, count: int, seconds: float) -> Table:
         """Lease up to `count` free trials."""
-        ids = [] if self.engine.halted else list(islice(self._grantable(holder), count))
-        self.lease(ids, holder, seconds)
-        return self.points(ids)
+        points = self.points(list(islice(self._grantable(holder), count)))
+        if len(points.ids):
+            self._record(entries.Leased(points.ids, holder, self.now + seconds))
+        return points
 
     def _grantable(self, holder: str) -> Iterable[int]:
+        if self.engine.halted:
+            return ()
         losses, last_try = self.ledger.losses, max(self.settings.max_tries - 1, 1)
         suspects = {trial for trial, count in losses.items() if count >= last_try}
         if not suspects:
@@ -89,7 +92,7 @@ class Desk:
             errors = [
                 (trial, f"no result after {tries} tries: each lease ended") for trial in doomed
             ]
-            self._record(entries.Told(_ids(doomed), self.ledger.points(doomed), f, g, errors))
+            self._record(entries.Told(_ids(doomed), f, g, errors, self.ledger.origins(doomed)))
 
     def ask(self, holder: str, count: int, seconds: float) -> Table:
         if held := self.ledger.held_by(holder):  # a retry
@@ -101,27 +104,25 @@ class Desk:
 
     def tell(self, results: Table) -> Receipt:
         """A trial's first result counts, whoever sends it and whatever became of the lease."""
-        told = results.ids.tolist()
-        accepted = [trial for trial in dict.fromkeys(told) if trial in self.ledger]
-        ignored = []
-        if len(accepted) < len(told):
+        accepted, ignored = results.ids.tolist(), []
+        if not self.ledger.awaits_each_once(accepted):
             with checking():
                 self.engine.check_issued(results.ids)
-            first_row = {trial: row for row, trial in reversed(list(enumerate(told)))}
-            ignored = [
-                t for row, t in enumerate(told) if t not in self.ledger or first_row[t] != row
-            ]
-            results = results.take([first_row[trial] for trial in accepted])
+            rows: dict[int, int] = {}
+            for row, trial in enumerate(accepted):
+                if not self.ledger.awaits(trial) or rows.setdefault(trial, row) != row:
+                    ignored.append(trial)
+            accepted, results = list(rows), results.take(list(rows.values()))
         if accepted:
-            x, errors = self.ledger.points(accepted), list(results.errors.items())
-            self._record(entries.Told(results.ids, x, results.f, results.g, errors))
+            errors, origins = list(results.errors.items()), self.ledger.origins(accepted)
+            self._record(entries.Told(results.ids, results.f, results.g, errors, origins))
         return accepted, ignored
 
     def import_trials(self, x: Floats, f: Floats, g: Floats) -> list[Rejected]:
         with checking():
             rows, codes, rejected = self.engine.screen(x, self.engine.definition.space.check)
         if rows:
-            self._record(entries.Imported(_ids([]), codes, f[rows], g[rows], []))
+            self._record(entries.Imported(_ids([]), codes, f[rows], g[rows]))
         return rejected
 
     def focus(self, reference_points: Floats) -> None:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from mohj._arrays import Floats, Ints
 from mohj._search import Proposal
-from mohj.v1._tables import Table
 from mohj_server._store.records import LogRow
 from mohj_server._studies.packing import pack, unpack
 
@@ -21,20 +20,21 @@ class Released(NamedTuple):
 
 
 class Told(NamedTuple):
-    """Repeats the points, so that a page of trials is read without the rest of the log."""
-
     ids: Ints
-    x: Floats
     f: Floats  # as told, in the user's signs
     g: Floats
     errors: list[tuple[int, str]]
+    #: Where in the log the points were proposed, so that a page of trials needs no other entries.
+    origins: list[int]
 
-    def table(self) -> Table:
-        return Table(self.ids, self.x, self.f, self.g, dict(self.errors))
 
-
-class Imported(Told):
+class Imported(NamedTuple):
     """Earlier results, which no search proposed."""
+
+    ids: Ints
+    x: Floats
+    f: Floats
+    g: Floats
 
 
 class Focused(NamedTuple):

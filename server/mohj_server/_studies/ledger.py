@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby, repeat
 from typing import Any
 
 import numpy as np
@@ -37,14 +38,22 @@ class Ledger:
         self._n_variables = n_variables
         # As bytes, since a row of an array would keep its whole batch in memory.
         self._points: dict[int, bytes] = {}
+        self._origins: dict[int, int] = {}
         self._holder_of: dict[int, str] = {}
         #: Trials that nobody holds, in the order in which they are handed out.
         self.free: dict[int, None] = {}
         self.leases: dict[str, Lease] = {}
         self.losses: dict[int, int] = {}
 
-    def __contains__(self, trial: int) -> bool:
+    def awaits(self, trial: int) -> bool:
         return trial in self._points
+
+    def awaits_each_once(self, trials: list[int]) -> bool:
+        return len(self._points.keys() & trials) == len(trials)
+
+    def origins(self, trials: list[int]) -> list[int]:
+        """The positions of the entries that proposed them."""
+        return sorted(set(map(self._origins.__getitem__, trials)))
 
     @property
     def leased(self) -> int:
@@ -54,13 +63,14 @@ class Ledger:
         return lease.ids if (lease := self.leases.get(holder)) else {}
 
     def points(self, ids: Iterable[int]) -> Floats:
-        data = b"".join([self._points[trial] for trial in ids])
+        data = b"".join(map(self._points.__getitem__, ids))
         return np.frombuffer(data).reshape(-1, self._n_variables)
 
-    def add(self, ids: Ints, x: Floats) -> None:
+    def add(self, ids: Ints, x: Floats, origins: Iterable[int]) -> None:
         trials = ids.tolist()
         rows = np.ascontiguousarray(x, np.float64).view(f"V{8 * self._n_variables}")
         self._points.update(zip(trials, rows.ravel().tolist(), strict=True))
+        self._origins.update(zip(trials, origins, strict=False))
         self.free.update(dict.fromkeys(trials))
 
     def lease(self, ids: Ints, holder: str, deadline: float) -> None:
@@ -77,22 +87,28 @@ class Ledger:
             self.losses.update({trial: self.losses.get(trial, 0) + 1 for trial in trials})
 
     def remove(self, ids: Ints) -> None:
-        for trial in self._detach(ids):
-            del self._points[trial]
-            if self.losses:
-                self.losses.pop(trial, None)
+        trials = self._detach(ids)
+        for trial in trials:
+            del self._points[trial], self._origins[trial]
+        for trial in self.losses.keys() & trials if self.losses else ():
+            del self.losses[trial]
 
     def _detach(self, ids: Ints) -> list[int]:
+        """Take trials from whoever holds them, or from the free ones."""
         trials: list[int] = ids.tolist()
-        for trial in trials:
-            holder = self._holder_of.pop(trial, None)
-            if holder is None:
-                del self.free[trial]
-                continue
-            held = self.leases[holder].ids
-            del held[trial]
-            if not held:
+        holders = list(map(self._holder_of.pop, trials, repeat(None)))
+        start = 0
+        for holder, run in groupby(holders):
+            held = self.free if holder is None else self.leases[holder].ids
+            end = start + len(list(run))
+            if end - start == len(held):  # a batch nearly always moves as a whole
+                held.clear()
+            else:
+                for trial in trials[start:end]:
+                    del held[trial]
+            if holder is not None and not held:
                 del self.leases[holder]
+            start = end
         return trials
 
     def snapshot(self) -> dict[str, Any]:
@@ -100,12 +116,13 @@ class Ledger:
         return {
             "pending_ids": np.array(ids, dtype=np.int64),
             "pending_x": self.points(ids),
+            "pending_origins": [self._origins[trial] for trial in ids],
             "leases": [(list(at.ids), holder, at.deadline) for holder, at in self.leases.items()],
             "losses": list(self.losses.items()),
         }
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
-        self.add(snapshot["pending_ids"], snapshot["pending_x"])
+        self.add(snapshot["pending_ids"], snapshot["pending_x"], snapshot["pending_origins"])
         for ids, holder, deadline in snapshot["leases"]:
             self.lease(np.array(ids), holder, deadline)
         self.losses = dict(snapshot["losses"])

@@ -1,13 +1,17 @@
 """Pages of trials and of fronts."""
 
 import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from mohj._definition import Definition
 from mohj._results import Trials
+from mohj._search import Proposal
 from mohj.v1._tables import PAGE_BYTES, Table, empty_table, join_tables, trials_table
 from mohj_server._errors import Invalid
-from mohj_server._studies.entries import TRIAL_KINDS, Told, from_row
+from mohj_server._studies.entries import TRIAL_KINDS, Entry, Imported, Told, from_row
 
 if TYPE_CHECKING:
     from mohj_server._store.log import Log
@@ -34,16 +38,14 @@ def _first_page(table: Table, size: int) -> Table:
 def trial_page(log: "Log", definition: Definition, size: int, token: str) -> tuple[Table, str]:
     """Trials from the place that a token marks: a position in the log, and a row within it."""
     start, skip = read_token(token, parts=2)
-    tables = [empty_table(definition)]
-    places: list[tuple[int, int]] = []
-    weight = 0
+    tables, places, origins, weight = [empty_table(definition)], [], set(), 0
     # Read past the page, so that its end shows whether there is another.
     for row in log.read(start, TRIAL_KINDS):
-        entry = from_row(row)
-        assert isinstance(entry, Told)
+        table, proposed_at = _finished(from_row(row), definition)
         first = skip if row.position == start else 0
-        tables.append(entry.table().take(slice(first, None)))
-        places += [(row.position, index) for index in range(first, len(entry.ids))]
+        tables.append(table.take(slice(first, None)) if first else table)
+        places += [(row.position, index) for index in range(first, len(table.ids))]
+        origins.update(proposed_at)
         weight += int(tables[-1].sizes().sum())
         if weight > PAGE_BYTES or len(places) > size > 0:
             break
@@ -51,7 +53,26 @@ def trial_page(log: "Log", definition: Definition, size: int, token: str) -> tup
             size = len(places) - 1
             break
     page = _first_page(join_tables(tables), size)
+    _fill_in_points(page, map(from_row, log.read_at(sorted(origins))))
     return page, "{}.{}".format(*places[len(page.ids)]) if len(page.ids) < len(places) else ""
+
+
+def _finished(entry: Entry, definition: Definition) -> tuple[Table, list[int]]:
+    """An entry's trials, and the positions of the entries that hold their missing points."""
+    if isinstance(entry, Imported):
+        return Table(*entry, {}), []
+    assert isinstance(entry, Told)
+    x = np.empty((len(entry.ids), definition.space.d))
+    return Table(entry.ids, x, entry.f, entry.g, dict(entry.errors)), entry.origins
+
+
+def _fill_in_points(page: Table, proposals: Iterable[Entry]) -> None:
+    rows = {trial: row for row, trial in enumerate(page.ids.tolist())}
+    for proposal in proposals:
+        assert isinstance(proposal, Proposal)
+        for trial, x in zip(proposal.ids.tolist(), proposal.x, strict=True):
+            if trial in rows:
+                page.x[rows[trial]] = x
 
 
 def front_page(front: Trials, size: int, token: str) -> tuple[Table, str]:

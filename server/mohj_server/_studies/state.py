@@ -1,6 +1,7 @@
 """A study in memory: the fold of its log. No I/O and no clock."""
 
 import zlib
+from itertools import repeat
 
 from mohj._definition import Definition, Limits
 from mohj._engine import Engine
@@ -43,7 +44,7 @@ class State:
         proposal = self.engine.propose(count)
         if not len(proposal.ids):
             return None
-        self.ledger.add(proposal.ids, proposal.x)
+        self.ledger.add(proposal.ids, proposal.x, repeat(self.position))
         self._count(proposal)
         return proposal
 
@@ -52,7 +53,7 @@ class State:
         match entry:
             case Proposal():
                 self.engine.replay(entry)
-                self.ledger.add(entry.ids, entry.x)
+                self.ledger.add(entry.ids, entry.x, repeat(self.position))
             case Leased():
                 self.ledger.lease(*entry)
             case Released():
@@ -73,7 +74,8 @@ class State:
 
     def _count(self, entry: Entry) -> None:
         self.position += 1
-        self.backlog += 1 + (len(entry.ids) / _TRIALS_PER_ENTRY if isinstance(entry, Told) else 0)
+        trials = len(entry.ids) if isinstance(entry, Told | Imported) else 0
+        self.backlog += 1 + trials / _TRIALS_PER_ENTRY
 
     def summary(self) -> Summary:
         engine = self.engine

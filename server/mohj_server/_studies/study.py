@@ -105,6 +105,8 @@ class Study:
                 future.set_exception(failure)
             return
         self.feeds.deliver(desk)
+        if self._retired:  # a stream that joined just too late would have no one to renew it
+            self.feeds.fail(Unavailable("the study is being reloaded"))
         for (_, future), outcome in zip(queue, outcomes, strict=True):
             if isinstance(outcome, ServiceError):
                 future.set_exception(outcome)
