@@ -22,7 +22,7 @@ _BUDGET_PER_KILL = 60
 # The study runs dry this often, so that kills also fall on the last points of a budget.
 _KILLS_PER_CHECK = 5
 # No point is poison here, and none should fail for its workers' bad luck.
-_FLAGS = ("--lease", 1, "--max-tries", 1000, "--store-wait", 60)
+_FLAGS = ("--lease", 1, "--max-tries", 1000, "--startup-wait", 60)
 
 
 class Worker:

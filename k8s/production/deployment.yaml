@@ -24,7 +24,7 @@ spec:
               value: null
               valueFrom:
                 secretKeyRef: {name: mohj-database, key: url}
-            - {name: MOHJ_STORE_WAIT, value: "300"}
+            - {name: MOHJ_STARTUP_WAIT, value: "300"}
             - {name: MOHJ_TLS_CERT, value: /etc/mohj/tls/tls.crt}
             - {name: MOHJ_TLS_KEY, value: /etc/mohj/tls/tls.key}
             # Every node must learn that the pod is going before it turns calls away.

@@ -32,6 +32,7 @@ spec:
           args: [worker, /study/study.toml, --jobs=1, --, python3, /study/simulator.py]
           env:
             - {name: MOHJ_SERVER, value: "mohj:50051"}
+            - {name: MOHJ_CONNECT_TIMEOUT, value: "600"}
             - {name: MOHJ_RUNS, value: /tmp/runs}
             - {name: MOHJ_TOKEN_FILE, value: /etc/mohj/token/token}
           workingDir: /tmp

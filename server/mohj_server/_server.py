@@ -102,7 +102,7 @@ class Server:
             # SQLAlchemy takes longer to import than a small unnamed run takes to finish.
             from mohj_server._store.store import Store
 
-            store = await asyncio.to_thread(Store, settings.store, settings.store_wait)
+            store = await asyncio.to_thread(Store, settings.store, settings.startup_wait)
             studies = Registry(store, settings, observer)
             self._stack.push_async_callback(asyncio.to_thread, studies.close)
             log.info("studies are kept in %s", store.label)

@@ -49,7 +49,7 @@ class Settings:
     port: int = 50051
     #: A path or a URL, which may hold a password. None serves unnamed runs only.
     store: str | None = field(default=None, repr=False)
-    store_wait: float = 0
+    startup_wait: float = 0
     workers: int | None = None
     executor: str | None = None
 
@@ -73,7 +73,7 @@ class Settings:
     def __post_init__(self) -> None:
         for name in ("port", "health_port", "metrics_port"):
             _check(name, getattr(self, name), 0, 65535)
-        for name in ("store_wait", "idle", "drain"):
+        for name in ("startup_wait", "idle", "drain"):
             _check(name, getattr(self, name), 0)
         for name in ("lease", "grace"):
             _check(name, getattr(self, name), 0.1)

@@ -18,7 +18,7 @@ def report(
 ) -> None:
     """Write a study's report: one HTML page that works offline."""
     if not find_spec("plotly"):
-        raise ValueError("a report needs Plotly: pip install 'mohj[report]'")
+        raise ValueError("a report needs Plotly: pip install plotly")
     from mohj_client._files.export import check_destination
     from mohj_client._report.page import write_report
 

@@ -50,9 +50,9 @@ class ServerFlags:
     store: Annotated[str, flag("store", "A SQLite file or a postgresql:// URL.", "PATH|URL")] = (
         DEFAULT_STORE
     )
-    store_wait: Annotated[
-        float, flag("store-wait", "How long to wait for the store at start.", "SECONDS")
-    ] = Settings.store_wait
+    startup_wait: Annotated[
+        float, flag("startup-wait", "How long to wait at start for the store and Dask.", "SECONDS")
+    ] = Settings.startup_wait
     workers: Annotated[
         int | None, flag("workers", "Processes for built-in problems. [default: the cores]", "N")
     ] = None

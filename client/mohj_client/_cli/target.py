@@ -39,6 +39,10 @@ class Target:
     tls_ca: Annotated[Path | None, flag("tls-ca", "Use TLS, trusting this certificate.")] = None
     client_cert: Annotated[Path | None, flag("client-cert", "Certificate for mutual TLS.")] = None
     client_key: Annotated[Path | None, flag("client-key", "Its private key.")] = None
+    connect_timeout: Annotated[
+        float,
+        flag("connect-timeout", "How long to try a server that has not answered yet.", "SECONDS"),
+    ] = 3
 
     @contextmanager
     def connect(
@@ -54,7 +58,7 @@ class Target:
 
         with ExitStack() as stack:
             if self.server:
-                address, options = self.server, self._credentials()
+                address, options = self.server, self._remote_options()
             else:
                 location = None if store == "none" else self._location(folder, store == "create")
                 # A token keeps the machine's other users out.
@@ -68,12 +72,13 @@ class Target:
             raise ValueError(f"there is no store at {location}; give --store or --server")
         return location
 
-    def _credentials(self) -> dict[str, Any]:
+    def _remote_options(self) -> dict[str, Any]:
         from mohj.v1._transport import parse_tokens
 
         file = self.token_file
         return {
             "token": parse_tokens(file.read_bytes(), str(file))[0] if file else None,
+            "connect_timeout": self.connect_timeout,
             "tls": self.tls,
             "tls_ca": self.tls_ca,
             "tls_cert": self.client_cert,
