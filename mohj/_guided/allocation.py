@@ -16,6 +16,7 @@ PRIOR = {
     Move.CROSS: 1.0,
     Move.DIFFERENCE: 1.0,
     Move.GRAFT: 1.0,
+    Move.TRANSPLANT: 1.0,
     Move.SCREEN: 2.0,
     Move.NEWTON: 4.0,
 }
@@ -26,8 +27,8 @@ IMAGINED_TRIES = 3
 GREED = 1.5
 #: The share that is split evenly, so that a move can prove itself again.
 EVEN = 0.15
-#: The share that leaps get in a mature study. They pay too rarely for a record to show it.
-LEAPS = 0.15
+#: Shares set aside in a mature study, for moves that pay too rarely or too late for their record.
+RESERVED = {Move.POLL: 0.1, Move.LEAP: 0.11, Move.RECALL: 0.05}
 #: Fitting a model is worth it for this share of a plan. A lower share is met by fewer fits.
 LEAST_MODELLED = 0.5
 
@@ -39,6 +40,7 @@ class Allocation:
         self._prior = np.array([PRIOR.get(move, 0.0) for move in Move])
         self._prior[Move.SCREEN :] *= models
         self._even = EVEN * (self._prior > 0) / np.count_nonzero(self._prior)
+        self._reserved = np.array([RESERVED.get(move, 0.0) for move in Move]) * (self._prior > 0)
         self.rewards: Floats = np.zeros(len(Move))
         self.tries: Floats = np.zeros(len(Move))
         #: About the best recent gain. Gains fall by orders of magnitude, so rewards are relative.
@@ -55,10 +57,10 @@ class Allocation:
         average = (self.rewards.sum() + 0.1) / (self.tries.sum() + 1)
         rates = (self.rewards + IMAGINED_TRIES * average) / (self.tries + IMAGINED_TRIES)
         merits = self._prior * rates**GREED
-        leaps = LEAPS * maturity * (self._prior[Move.LEAP] > 0)
-        shares = (merits * ((1 - EVEN) / merits.sum()) + self._even) * (1 - leaps)
-        shares[Move.LEAP] += leaps
-        return np.asarray(shares)
+        earned = merits * ((1 - EVEN) / merits.sum()) + self._even
+        return np.asarray(
+            earned * (1 - maturity * self._reserved.sum()) + maturity * self._reserved
+        )
 
     def draw(self, rng: Random, count: int, maturity: float) -> Ints:
         """Moves in rising order."""

@@ -73,7 +73,7 @@ class Archive:
             y = self.scaled(values)
             nearest = np.argsort(-gain(y[~best], y[best]), kind="stable")
             self.reserve = ids[~best][nearest[: POOL - len(self.ids)]]
-        elif len(self.ids) > self._capacity:
+        while len(self.ids) > self._capacity:
             self._thin()
 
     def _rescale(self, front: Floats, everything: Floats) -> None:
@@ -99,7 +99,7 @@ class Archive:
         cover, worth = edges.argmin(axis=1), edges.min(axis=1)
         worth[y.argmin(axis=0)] = np.inf
         keep, surplus = np.ones(len(y), dtype=bool), len(y) - self._capacity * 5 // 6
-        for member in np.argsort(worth, kind="stable").tolist():
+        for member in np.argsort(worth, kind="stable")[: len(y) // 2].tolist():
             if surplus and keep[cover[member]]:
                 keep[member], surplus = False, surplus - 1
         self.ids = self.ids[keep]

@@ -56,13 +56,13 @@ class Model:
         x = self._frame(points)
         r = self._distances(x)
         decay = np.negative(r)
-        return self._warp.values(self._warped(x, r, np.exp(decay, out=decay)))
+        return self._warp.values_and_slopes(self._warped(x, r, np.exp(decay, out=decay)))[0]
 
     def _expand(self, points: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         x = self._frame(points)
         r = self._distances(x)
         decay = np.exp(-r)
-        slopes = self._warp.slopes(self._warped(x, r, decay)).T[:, :, None]
+        slopes = self._warp.values_and_slopes(self._warped(x, r, decay))[1].T[:, :, None]
         decay *= self._alpha / 3
         return x, decay, decay * (1 + r), slopes
 

@@ -7,17 +7,17 @@ from enum import IntEnum
 import numpy as np
 
 from mohj._arrays import Floats, Ints
+from mohj._guided.anchor import Anchor
 from mohj._guided.chance import Random, log_uniform
 from mohj._guided.cube import Cube, clipped
 from mohj._guided.gain import separations
 from mohj._guided.history import History
-from mohj._guided.polls import Polls
+from mohj._guided.leaps import Leaps
 from mohj._guided.scene import Scene
 
-#: A poll is up to this many times longer or shorter than the step of its axis.
-POLL_SPREAD = 2.5
-SHORTEST_LEAP = 0.03
-GOLDEN_RATIO = (5**0.5 - 1) / 2
+#: A poll is up to this many times longer or shorter than the step of its axis: of the anchor, and of
+#: any other parent, which that step suits less well.
+SWEEP_SPREAD, POLL_SPREAD = 1.4, 2.5
 #: The share of moves along the front that lead away from the neighbour.
 AWAY = 0.15
 
@@ -34,9 +34,10 @@ class Move(IntEnum):
     CROSS = 6
     DIFFERENCE = 7
     GRAFT = 8
-    SCREEN = 9
-    NEWTON = 10
-    SCOUT = 11
+    TRANSPLANT = 9
+    SCREEN = 10
+    NEWTON = 11
+    SCOUT = 12
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Mover:
     rng: Random
     history: History
     cube: Cube
-    polls: Polls
+    anchor: Anchor
+    leaps: Leaps
     scene: Scene
 
     def make(self, moves: Ints, rows: Ints) -> Floats:
@@ -62,28 +64,43 @@ class Mover:
             u[stuck] = self.cube.snapped(self.poll(u[stuck], rows[stuck]))
         return u
 
+    def sweep(self, count: int, first_id: int) -> tuple[Floats, Ints]:
+        """Polls of the anchor, axis by axis, and their parents.
+
+        If several of the last polls succeeded, the first point merges them and is polled instead.
+        """
+        anchor, here = self.anchor, self.history.u[self.anchor.trial]
+        base = np.where(np.isnan(anchor.unmerged), here, anchor.unmerged)
+        turn, axes = np.divmod(np.arange(count), self.cube.d)
+        axes = (axes + anchor.polls) % self.cube.d
+        # An axis that comes up again goes the other way, and after that less far.
+        factors = (1 - turn % 2 * 2) / 3.0 ** (turn // 2)
+        factors *= log_uniform(self.rng, 1 / SWEEP_SPREAD, SWEEP_SPREAD, count)
+        steps = factors * anchor.steps[axes] * anchor.signs[axes]
+        u, parents = (
+            self._shift(np.tile(base, (count, 1)), axes, steps),
+            np.full(count, anchor.trial),
+        )
+        if (base != here).any():
+            u[0], parents[1:] = base, first_id
+        return u, parents
+
     def poll(self, u: Floats, rows: Ints) -> Floats:
         """One axis, by about its own step."""
         axes = self.rng.integers(self.cube.d, size=len(u))
         lengths = log_uniform(self.rng, 1 / POLL_SPREAD, POLL_SPREAD, len(u))
-        return self._shift(u, axes, self.polls.steps[axes] * self._signed(lengths))
+        return self._shift(u, axes, self.anchor.steps[axes] * self._signed(lengths))
 
     def leap(self, u: Floats, rows: Ints) -> Floats:
-        """One axis, far enough to leave a local front.
-
-        Axes take turns, and each one's lengths follow a sequence that leaves no wide hole. That
-        finds a narrow basin much sooner than random lengths do.
-        """
-        turn, axes = np.divmod(self.polls.leaps + np.arange(len(u)), self.cube.d)
-        place = (turn * GOLDEN_RATIO + axes * 2**0.5 + self.polls.phase) % 1 * 2 - 1
-        return self._shift(u, axes, np.copysign(SHORTEST_LEAP ** np.abs(place), place))
+        """One axis, far enough to leave a local front."""
+        return self._shift(u, *self.leaps.upcoming(len(u)))
 
     def recall(self, u: Floats, rows: Ints) -> Floats:
-        """Any axis, by about a length that has lately worked on one."""
-        if not len(self.polls.lengths):
+        """Any axis, by about the length of a leap that has lately succeeded."""
+        if not len(self.leaps.lengths):
             return u
-        lengths = self.polls.lengths[self.rng.integers(len(self.polls.lengths), size=len(u))]
-        lengths *= 1 + log_uniform(self.rng, 0.003, 0.3, len(u)) * self.rng.standard_normal(len(u))
+        lengths = self.leaps.lengths[self.rng.integers(len(self.leaps.lengths), size=len(u))]
+        lengths *= 1 + log_uniform(self.rng, 0.005, 0.1, len(u)) * self.rng.standard_normal(len(u))
         return self._shift(u, self.rng.integers(self.cube.d, size=len(u)), self._signed(lengths))
 
     def pattern(self, u: Floats, rows: Ints) -> Floats:
@@ -105,7 +122,8 @@ class Mover:
     def cross(self, u: Floats, rows: Ints) -> Floats:
         """Some coordinates of another point, near or far."""
         share, choice = self.rng.random((2, len(u)))
-        anywhere = self.rng.integers(len(self.scene.ids), size=len(u))
+        everyone = len(self.scene.ids)
+        anywhere = (rows + self.rng.integers(1, max(everyone, 2), len(u))) % everyone
         donors = self._points(np.where(choice < 0.5, self._near(self._separations(rows)), anywhere))
         lots = self.rng.random(u.shape) + (donors == u)
         return np.where(lots <= np.maximum(0.6 * share, lots.min(axis=1))[:, None], donors, u)
@@ -119,8 +137,8 @@ class Mover:
         return self._add(u, log_uniform(self.rng, 0.2, 1, (len(u), 1)) * offsets)
 
     def graft(self, u: Floats, rows: Ints) -> Floats:
-        """The values that recent polls found, so that successes on different axes add up."""
-        axes, values = self.polls.axes, self.polls.values
+        """The values that recent leaps found, so that successes on different axes add up."""
+        axes, values = self.leaps.axes, self.leaps.values
         if not len(axes):
             return u
         age = 3 - 2 * np.arange(len(axes)) / len(axes)
@@ -129,6 +147,11 @@ class Mover:
         points, taken = np.nonzero(lots <= limits[:, None])
         u[points, axes[taken]] = values[taken]
         return u
+
+    def transplant(self, u: Floats, rows: Ints) -> Floats:
+        """Along the front, with the anchor's values on the axes that involve no trade-off."""
+        taken = self.anchor.harmony > self.rng.uniform(0.5, 1, (len(u), 1))
+        return np.where(taken, self.history.u[self.anchor.trial], self.along(u, rows))
 
     def _shift(self, u: Floats, axes: Ints, steps: Floats) -> Floats:
         """Of the steps that overshoot a bound, half land on it and half short of it."""
@@ -175,4 +198,5 @@ _METHODS: dict[Move, Callable[[Mover, Floats, Ints], Floats]] = {
     Move.CROSS: Mover.cross,
     Move.DIFFERENCE: Mover.difference,
     Move.GRAFT: Mover.graft,
+    Move.TRANSPLANT: Mover.transplant,
 }

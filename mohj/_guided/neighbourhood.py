@@ -11,8 +11,8 @@ from mohj._guided.history import WORST, History
 
 #: Neighbours come from the archive and from this many of the latest results.
 RECENT = 1500
-#: This share of them are the nearest. The others thin out, up to FARTHEST times as many away,
-#: and tell the model about directions in which the nearest hardly vary.
+#: This share of them are the nearest. The others thin out, up to FARTHEST times as many away. They
+#: look past a crowd of members, which vary only along the front.
 CORE, FARTHEST = 0.7, 6
 #: The model's shape is learnt again once the results have grown by this factor, or this number.
 RELEARN_FACTOR, RELEARN_COUNT = 1.3, 300
@@ -39,7 +39,7 @@ def neighbourhood(
     distances = cube.squared_distances(history.u[ids], history.u[centre])
     order = np.argsort(distances, kind="stable")
     if len(order) > size:
-        order = order[_thinned(size, min(len(order), FARTHEST * size))]
+        order = order[_thinned(size, min(len(order), FARTHEST * size, size + 2 * len(archive.ids)))]
     ids = ids[order]
     outputs = np.maximum(history.g[ids], -WORST)
     if archive.feasible:

@@ -78,7 +78,7 @@ class Planner:
         """The parts of a plan, with their points still in the unit cube."""
         history, learner = self._history, self.learner
         scene = Scene.of(learner.archive)
-        mover = Mover(rng, history, self._cube, learner.polls, scene)
+        mover = Mover(rng, history, self._cube, learner.anchor, learner.leaps, scene)
         hazards = Hazards(history, learner.told, scene.ids)
         maturity = learner.told**2 / (learner.told**2 + (MATURE * self._cube.d) ** 2)
         parts = []
@@ -91,16 +91,20 @@ class Planner:
             parts.append(Plan(u, np.full(count, trial), np.full(count, Move.SCOUT)))
             size -= count
         moves = learner.allocation.draw(rng, size, maturity)
-        plain = int(np.searchsorted(moves, Move.SCREEN))
-        rows = scene.parents(rng, history, plain + 1)
-        if plain < size:
-            u, parents = self._steering(mover, hazards, start).steer(rows[-1], moves[plain:])
-            parts.append(Plan(u, parents, moves[plain:]))
-        if plain:
-            u = mover.make(moves[:plain], rows[:plain])
+        polls, unmodelled = np.searchsorted(moves, [Move.LEAP, Move.SCREEN]).tolist()
+        if polls:  # first in the plan, as one of them may be the parent of the others
+            parts.insert(0, Plan(*mover.sweep(polls, start), moves[:polls]))
+        plain, modelled = moves[polls:unmodelled], moves[unmodelled:]
+        rows = scene.parents(rng, history, len(plain) + 1)
+        rows, focus = rows[1:], rows[0]
+        if len(plain):
+            u = mover.make(plain, rows)
             if hazards.any and (risky := hazards.threaten(u)).any():
-                u[risky] = mover.make(moves[:plain][risky], rows[:plain][risky])
-            parts.append(Plan(u, scene.ids[rows[:plain]], moves[:plain]))
+                u[risky] = mover.make(plain[risky], rows[risky])
+            parts.append(Plan(u, scene.ids[rows], plain))
+        if len(modelled):
+            u, parents = self._steering(mover, hazards, start).steer(focus, modelled)
+            parts.append(Plan(u, parents, modelled))
         return parts
 
     def _steering(self, mover: Mover, hazards: Hazards, start: int) -> "Steering":

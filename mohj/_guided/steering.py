@@ -21,13 +21,24 @@ from mohj._guided.threads import one_thread
 
 #: How many plain moves the model looks at, in what mix, and how many of the best stay in the race.
 SCREENED, SHORTLIST = 100, 20
-MIX = {Move.POLL: 2, Move.LEAP: 1, Move.ALONG: 2, Move.CROSS: 1, Move.DIFFERENCE: 2, Move.GRAFT: 1}
+MIX = {
+    Move.POLL: 2,
+    Move.LEAP: 1,
+    Move.ALONG: 2,
+    Move.CROSS: 1,
+    Move.DIFFERENCE: 2,
+    Move.GRAFT: 1,
+    Move.TRANSPLANT: 1.5,
+}
 #: Climbs beyond those that are needed, so that there is a choice.
 SPARE_CLIMBS = 3
 #: The model is trusted as far out as this share of its data.
 TRUSTED = 0.85
-#: A climb's radius, as a share of the distance within which there are enough data for a gradient.
+#: A climb's radius, as a share of the distance within which there are enough data for a gradient,
+#: or of twice the modelled step that led to its start if that is more.
 RADIUS = (0.3, 1.5)
+#: A climb that promises less than this share of the best one's gain is varied instead.
+REDUNDANT = 0.01
 #: Candidates are compared with this many members, and with this many of the latest pending trials.
 RIVALS, PENDING = 120, 256
 
@@ -42,37 +53,32 @@ class Steering:
 
     def steer(self, focus: int, moves: Ints) -> tuple[Floats, Ints]:
         """Points and their parents for sorted model moves, near this row of the scene."""
-        rng, history, cube, whole = (
-            self.mover.rng,
-            self.mover.history,
-            self.mover.cube,
-            self.mover.scene,
-        )
+        rng, history = self.mover.rng, self.mover.history
+        climbs = int(np.count_nonzero(moves == Move.NEWTON))
+        climbs += SPARE_CLIMBS * bool(climbs)
         with one_thread():
-            forecast, data = self._fit(whole.ids[focus])
+            forecast, data = self._fit(self.mover.scene.ids[focus])
             scene, rows, reach = self._surroundings(data)
             scene = self._with_pending(scene, forecast, data.u[0], reach)
-            mix = np.array([MIX.get(move, 0) for move in Move], dtype=float)
-            climbs = int(np.count_nonzero(moves == Move.NEWTON))
-            climbs += SPARE_CLIMBS * bool(climbs)
             rows = scene.parents(rng, history, SCREENED + climbs, rows)
-            parents = scene.ids[rows]
-            u = replace(self.mover, scene=scene).make(weighted(rng, mix, SCREENED), rows[:SCREENED])
-            expected = forecast(u)
-            merits = expected.merit(scene.gain(expected.y))
-            if cube.discrete:
-                merits[history.knows(history.space.from_unit(u), self.start)] = -np.inf
-            best = np.argsort(-merits, kind="stable")[:SHORTLIST]
-            u, parents, others = u[best], parents[best], parents[SCREENED:]
+            u, parents = self._screen(forecast, scene, rows[:SCREENED])
             if climbs:
                 # Half of the climbs go on from the best screened points, half start at members.
                 half = min(climbs // 2, SHORTLIST)
-                starts = np.concatenate([u[:half], history.u[others[half:]]])
-                radii = self._spacing(starts, data) * log_uniform(rng, *RADIUS, climbs)
+                members = scene.ids[rows[SCREENED + half :]]
+                starts = np.concatenate([u[:half], history.u[members]])
+                origins = np.concatenate([parents[:half], members])
+                radii = np.maximum(self._spacing(starts, data), 2 * self._last_steps(origins))
+                radii *= log_uniform(rng, *RADIUS, climbs)
                 u = np.concatenate([u, climb(rng, forecast, scene, starts, radii)])
-                parents = np.concatenate([parents, parents[:half], others[half:]])
-            chosen = self._choose(u, moves, forecast, scene)
-        return u[chosen], parents[chosen]
+                parents = np.concatenate([parents, origins])
+            chosen, merits = self._choose(u, moves, forecast, scene)
+        u, parents = u[chosen], parents[chosen]
+        redundant = (merits <= REDUNDANT * max(merits.max(), 0)) & (moves == Move.NEWTON)
+        redundant[-1] &= merits[-1] <= 0
+        if redundant.any():
+            u[redundant] = self._varied(u[redundant], parents[redundant], data)
+        return u, parents
 
     def scout(self, trial: int, count: int) -> Floats:
         """Points around the scout's trial: half climb the model, half only inform it."""
@@ -119,7 +125,7 @@ class Steering:
     def _with_pending(
         self, scene: Scene, forecast: Forecast, centre: Floats, reach: float
     ) -> Scene:
-        """Count on the predictions for trials under way, so that their places are not taken twice."""
+        """Count on the predictions for trials under way, so that no place is taken twice."""
         history, first = self.mover.history, max(self.start - PENDING, 0)
         u = history.u[first : self.start][history.rank[first : self.start] >= self.learner.told]
         u = u[self.mover.cube.squared_distances(u, centre) <= 2 * reach]
@@ -128,22 +134,54 @@ class Steering:
         expected = forecast(u)
         return replace(scene, promised=expected.y[expected.merit(scene.gain(expected.y)) > 0])
 
+    def _screen(self, forecast: Forecast, scene: Scene, rows: Ints) -> tuple[Floats, Ints]:
+        """The most promising of many plain moves, best first, and their parents."""
+        mover, history = replace(self.mover, scene=scene), self.mover.history
+        mix = np.array([MIX.get(move, 0.0) for move in Move])
+        u = mover.make(weighted(mover.rng, mix, len(rows)), rows)
+        expected = forecast(u)
+        merits = expected.merit(scene.gain(expected.y))
+        if mover.cube.discrete:
+            merits[history.knows(history.space.from_unit(u), self.start)] = -np.inf
+        best = np.argsort(-merits, kind="stable")[:SHORTLIST]
+        return u[best], scene.ids[rows[best]]
+
+    def _last_steps(self, ids: Ints) -> Floats:
+        history = self.mover.history
+        modelled = (history.move[ids] >= Move.SCREEN) & (history.parent[ids] >= 0)
+        before = np.where(modelled, np.minimum(history.parent[ids], ids), ids)
+        return np.asarray(np.linalg.norm(history.u[ids] - history.u[before], axis=1))
+
+    def _varied(self, u: Floats, parents: Ints, data: Neighbourhood) -> Floats:
+        """The same steps, stretched and shaken. Climbs that end in one place teach nothing."""
+        rng, cube, shape = self.mover.rng, self.mover.cube, (len(u), 1)
+        steps = u - self.mover.history.u[parents]
+        least = 0.2 * data.squared_distances[: cube.d + 3][-1] ** 0.5
+        lengths = np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), least)
+        noise = rng.standard_normal(u.shape) * lengths * log_uniform(rng, 0.05, 0.7, shape)
+        offsets = steps * (log_uniform(rng, 0.5, 3, shape) - 1) + noise / cube.d**0.5
+        varied = clipped(u + offsets * ~cube.unordered)
+        return np.where(self.hazards.threaten(varied)[:, None], u, varied)
+
     def _spacing(self, u: Floats, data: Neighbourhood) -> Floats:
         points, others = u - data.u[0], data.u - data.u[0]
         squared = (others * others).sum(axis=1) - 2 * points @ others.T
         enough = np.sort(squared, axis=1)[:, min(len(others) - 1, self.mover.cube.d + 2)]
         return np.asarray(np.sqrt(np.abs(enough + (points * points).sum(axis=1))) + 1e-14)
 
-    def _choose(self, u: Floats, moves: Ints, forecast: Forecast, scene: Scene) -> list[int]:
-        """A row of `u` for each move. Each choice joins the front for the next, which spreads them."""
+    def _choose(
+        self, u: Floats, moves: Ints, forecast: Forecast, scene: Scene
+    ) -> tuple[list[int], Floats]:
+        """A row of `u` for each move, and its merit. Each joins the front for the next."""
         history, expected = self.mover.history, forecast(u)
         gains = np.minimum(scene.gain(expected.y), self.mover.scene.gain(expected.y))
         merits = expected.merit(gains)
         merits[history.knows(history.space.from_unit(u), self.start)] = -1e30
         edges = np.where((u[:, None] == u).all(axis=2), -1e31, margins(expected.y, expected.y))
         climbed = np.arange(len(u)) >= SHORTLIST
-        chosen = []
+        chosen, found = [], []
         for move in moves[::-1].tolist():
             chosen.append(int(np.where(climbed == (move == Move.NEWTON), merits, -np.inf).argmax()))
+            found.append(merits[chosen[-1]])
             merits = np.minimum(merits, edges[:, chosen[-1]])
-        return chosen[::-1]
+        return chosen[::-1], np.array(found[::-1])

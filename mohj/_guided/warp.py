@@ -12,6 +12,9 @@ from mohj._arrays import Floats
 #: Each warp is a power of the value above the least, plus an offset in units of the median.
 POWERS = np.array([1, 0.5, 0.01, 0.01, 2])
 OFFSETS = np.array([1, 0.1, 0.1, 1, 0.3])
+#: A head start for the first, which changes nothing, in log-likelihood for each point. The others
+#: often explain far points better while they blur the minimum.
+PLAIN = 0.3
 
 
 class Warp(NamedTuple):
@@ -24,14 +27,14 @@ class Warp(NamedTuple):
     mean: Floats
     deviation: Floats
 
-    def values(self, z: Floats) -> Floats:
+    def values_and_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        """Below the least value seen it goes on straight, so that lower is always better."""
         raised = self.mean + self.deviation * z
-        base = np.where(self.power == 1, raised, np.maximum(raised, 0) ** (1 / self.power))
-        return self.low + self.span * (base - self.offset)
-
-    def slopes(self, z: Floats) -> Floats:
-        raised = np.maximum(self.mean + self.deviation * z, self.offset**self.power / 2)
-        return self.span * self.deviation / self.power * raised ** (1 / self.power - 1)
+        curved = np.maximum(raised, self.offset**self.power)
+        base = curved ** (1 / self.power)
+        slopes = base / (curved * self.power)
+        values = self.low + self.span * (base + slopes * (raised - curved) - self.offset)
+        return values, slopes * (self.span * self.deviation)
 
 
 class Warped:
@@ -49,6 +52,7 @@ class Warped:
         deviation = np.sqrt((raised * raised).sum(axis=0) / n) + 1e-100
         self.z: Floats = raised / deviation
         self._log_jacobian = (POWERS - 1) * logs.sum(axis=0) + n * np.log(POWERS / deviation)
+        self._log_jacobian[0] += PLAIN * n
         self._fields = np.array([low + 0 * mean, span + 0 * mean, offsets, POWERS, mean, deviation])
 
     def likeliest(self, solved: Floats) -> int:
