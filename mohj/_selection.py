@@ -27,7 +27,9 @@ def knee_row(f: Floats) -> int:
         return 0
     total, worst = unit.sum(axis=1), unit.max(axis=1)
     bulge = int(total.argmin())
-    if total[bulge] < total[worst > 1 - KNEE_MARGIN].min() - KNEE_MARGIN:
+    stands_out = total[bulge] < total[worst > 1 - KNEE_MARGIN].min() - KNEE_MARGIN
+    # Stray points stretch the ranges, and a concave front's corner then passes for a bulge.
+    if stands_out and worst[bulge] < (1 + worst.min()) / 2:
         return bulge
     return int(np.lexsort((total, worst))[0])
 

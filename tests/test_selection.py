@@ -71,3 +71,10 @@ def test_the_knee_of_a_sparse_surface_is_no_extreme(name):
     for seed in range(10):
         f = np.random.default_rng(seed).permutation(whole)[:60]
         assert (f[knee_row(f)] / whole.max(axis=0)).max() < 0.85
+
+
+def test_stray_points_do_not_make_a_concave_fronts_corner_its_knee():
+    directions = np.abs(np.random.default_rng(0).normal(size=(300, 3)))
+    sphere = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    f = np.vstack([sphere, [[1e-3, 1e-3, 1]], 1.25 * np.eye(3)])
+    assert f[knee_row(f)].min() > 0.4

@@ -5,6 +5,7 @@ look like any other, but for a time that is later than its acknowledgement.
 """
 
 import json
+import logging
 import random
 import sys
 import time
@@ -29,6 +30,7 @@ def _evaluate(batch: Batch) -> tuple[Floats, Floats]:
 
 
 def main(address: str, path: str, mode: str) -> None:
+    logging.getLogger("mohj_client").setLevel(logging.ERROR)  # outages are the point here
     deadline = time.monotonic() + _LIFETIME_SECONDS
     with Client(address, connect_timeout=120, retry_timeout=120) as client, open(path, "a") as file:
 

@@ -9,3 +9,4 @@ spec:
         - name: server
           env:
             - {name: MOHJ_EXECUTOR, value: "dask://mohj-dask:8786"}
+            - {name: MOHJ_STARTUP_WAIT, value: "300"}

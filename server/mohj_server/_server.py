@@ -106,7 +106,9 @@ class Server:
             studies = Registry(store, settings, observer)
             self._stack.push_async_callback(asyncio.to_thread, studies.close)
             log.info("studies are kept in %s", store.label)
-        pool = await asyncio.to_thread(open_pool, settings.executor, settings.workers)
+        pool = await asyncio.to_thread(
+            open_pool, settings.executor, settings.workers, settings.startup_wait
+        )
         self._stack.push_async_callback(asyncio.to_thread, pool.close)
         runs = Runs(pool, settings.quotas)
         self._stack.push_async_callback(asyncio.to_thread, runs.close)

@@ -5,7 +5,8 @@ import sys
 import pytest
 
 from mohj_server._pool import open_pool
-from tests.pool.support import PLUGIN, until
+from tests.pool.support import PLUGIN
+from tests.support.processes import until
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from mohj_server._pool import PoolUnavailable, ProblemRef, evaluate, open_pool
-from tests.pool.support import PATIENCE, expected, gather, gone, points, until
+from tests.pool.support import PATIENCE, expected, gather, gone, points
+from tests.support.processes import until
 
 
 @pytest.fixture(scope="module", params=["local", "dask"])

@@ -1,5 +1,6 @@
 import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 
 import psutil
@@ -7,7 +8,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from mohj_server._pool import PoolUnavailable, ProblemRef, open_pool
-from tests.pool.support import PATIENCE, expected, gather, gone, points, until
+from tests.pool.conftest import Cluster
+from tests.pool.support import PATIENCE, expected, gather, gone, points
+from tests.support.processes import free_port, until
 
 
 def test_a_run_survives_a_killed_worker_and_the_pool_a_killed_scheduler(cluster, calls):
@@ -62,8 +65,23 @@ def test_an_unreachable_scheduler_is_named(monkeypatch, refusing_url):
         open_pool(refusing_url, None)
 
 
+def test_a_late_scheduler_is_waited_for(monkeypatch, tmp_path):
+    monkeypatch.setattr("mohj_server._pool.cluster.CONNECT_SECONDS", 0.05)
+    late = Cluster(tmp_path)
+    late.port = free_port()
+    with ThreadPoolExecutor() as threads:
+        opening = threads.submit(open_pool, f"dask://127.0.0.1:{late.port}", None, PATIENCE)
+        try:
+            assert not wait([opening], timeout=0.5).done
+            monkeypatch.undo()
+            late.start_scheduler()
+            opening.result().close()
+        finally:
+            late.kill()
+
+
 def test_a_missing_extra_is_named(monkeypatch, refusing_url):
     monkeypatch.delitem(sys.modules, "mohj_server._pool.cluster", raising=False)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(ValueError, match=r"mohj\[dask\]"):
+    with pytest.raises(ValueError, match="'dask' extra"):
         open_pool(refusing_url, None)

@@ -9,7 +9,8 @@ from numpy.testing import assert_array_equal
 
 from mohj_server._pool import ProblemRef, open_pool
 from mohj_server._pool.cores import usable_cores
-from tests.pool.support import expected, gather, gone, points, until
+from tests.pool.support import expected, gather, gone, points
+from tests.support.processes import until
 
 SERVER = """
 import sys, numpy

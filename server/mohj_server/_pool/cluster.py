@@ -7,6 +7,7 @@ cannot do to a running task.
 
 import logging
 import threading
+import time
 import uuid
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -35,17 +36,24 @@ def _task(key: str, ref: ProblemRef, x: Floats) -> Timed:
 
 
 class DaskBackend:
-    def __init__(self, address: str, slots: int | None) -> None:
+    def __init__(self, address: str, slots: int | None, wait: float) -> None:
         self._address = address
         self._fixed_slots = slots
         self.slots = slots or 1
         self._closed = threading.Event()
         self._client: distributed.Client | None = None
-        try:
-            self._refresh()
-        except Exception as error:
-            self._disconnect()
-            raise ValueError(f"cannot reach the Dask scheduler at {address}: {error}") from error
+        deadline = time.monotonic() + wait
+        while True:
+            try:
+                self._refresh()
+                break
+            except Exception as error:
+                self._disconnect()
+                if time.monotonic() >= deadline:
+                    raise ValueError(
+                        f"cannot reach the Dask scheduler at {address}: {error}"
+                    ) from error
+                time.sleep(WATCH_SECONDS)
         threading.Thread(target=self._watch, name="mohj-dask", daemon=True).start()
 
     def _refresh(self) -> None:

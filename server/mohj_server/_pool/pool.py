@@ -119,10 +119,10 @@ class Pool:
             start = stop
 
 
-def open_pool(executor: str | None, workers: int | None) -> Pool:
+def open_pool(executor: str | None, workers: int | None, wait: float = 0) -> Pool:
     """Local processes, or the cluster at `dask://HOST:PORT`. `workers` caps the chunks in flight.
 
-    Raises ValueError if the executor is malformed, not installed or out of reach.
+    Raises ValueError if the executor is malformed, not installed, or out of reach for `wait` s.
     """
     if workers is not None:
         check_count("workers", workers)
@@ -134,5 +134,5 @@ def open_pool(executor: str | None, workers: int | None) -> Pool:
     try:
         from mohj_server._pool.cluster import DaskBackend
     except ImportError as error:
-        raise ValueError(f"executor {executor} needs Dask: pip install 'mohj[dask]'") from error
-    return Pool(DaskBackend(f"tcp://{url[1]}:{url[2]}", workers))
+        raise ValueError(f"executor {executor} needs the 'dask' extra of mohj") from error
+    return Pool(DaskBackend(f"tcp://{url[1]}:{url[2]}", workers, wait))
