@@ -27,7 +27,7 @@ class Anchor:
         self.signs: Floats = np.ones(d)
         #: Values from polls that succeeded side by side and are yet to be tried together; else NaN.
         self.unmerged: Floats = np.full(d, np.nan)
-        #: How often a move along each axis changes all objectives for the better or all for the worse.
+        #: How often a move along each axis makes all objectives better, or all worse.
         self.harmony: Floats = np.full(d, 0.7)
 
     def proposed(self, polls: int) -> None:

@@ -18,7 +18,8 @@ _STORED = ("x", "f", "g", "parent", "move", "misses", "rank", "order")
 
 def keys(x: Floats) -> list[int]:
     """Equal for equal points. A 64-bit hash, so that wide points are not held once more."""
-    return [hash(row.tobytes()) for row in x]
+    rows = np.ascontiguousarray(x).view(f"V{8 * x.shape[1]}").ravel()
+    return list(map(hash, rows.tolist()))
 
 
 class History:
@@ -70,6 +71,11 @@ class History:
 
     def knows(self, x: Floats, among_first: int = PENDING) -> Bools:
         return np.array([self._ids.get(key, PENDING) < among_first for key in keys(x)], dtype=bool)
+
+    def all_new(self, x: Floats) -> bool:
+        """Whether these points differ from all trials and from each other."""
+        distinct = set(keys(x))
+        return len(distinct) == len(x) and self._ids.keys().isdisjoint(distinct)
 
     def violation(self, ids: Ints) -> Floats:
         """The summed excess over the constraints: 0 if feasible, infinite for a failure."""

@@ -15,8 +15,8 @@ from mohj._guided.history import History
 from mohj._guided.leaps import Leaps
 from mohj._guided.scene import Scene
 
-#: A poll is up to this many times longer or shorter than the step of its axis: of the anchor, and of
-#: any other parent, which that step suits less well.
+#: A poll is up to this many times longer or shorter than the step of its axis: of the anchor, and
+#: of any other parent, which that step suits less well.
 SWEEP_SPREAD, POLL_SPREAD = 1.4, 2.5
 #: The share of moves along the front that lead away from the neighbour.
 AWAY = 0.15

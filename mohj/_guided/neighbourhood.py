@@ -15,7 +15,7 @@ RECENT = 1500
 #: look past a crowd of members, which vary only along the front.
 CORE, FARTHEST = 0.7, 6
 #: The model's shape is learnt again once the results have grown by this factor, or this number.
-RELEARN_FACTOR, RELEARN_COUNT = 1.3, 300
+RELEARN_FACTOR, RELEARN_COUNT = 1.4, 400
 
 
 class Neighbourhood(NamedTuple):

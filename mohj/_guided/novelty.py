@@ -19,6 +19,8 @@ def distinct(x: Floats, history: History, seed: int) -> Floats:
 
     Comes back shorter only when the space has no more points.
     """
+    if history.all_new(x):
+        return x
     taken: set[int] = set()
 
     def claim(points: Floats) -> list[bool]:
@@ -28,12 +30,9 @@ def distinct(x: Floats, history: History, seed: int) -> Floats:
             taken.add(key)
         return fresh
 
-    fresh = claim(x)
-    if all(fresh):
-        return x
     x, space = x.copy(), history.space
     rng = np.random.default_rng([seed, history.count, 1])
-    repeats = np.flatnonzero(np.logical_not(fresh))
+    repeats = np.flatnonzero(np.logical_not(claim(x)))
     least = np.where(space.levels > 0, 1 / np.maximum(space.levels, 1), 0.0)
     for distance in NUDGES:
         u = space.to_unit(x[repeats])

@@ -21,8 +21,10 @@ if TYPE_CHECKING:
 EXTRA_SAMPLES = 6
 #: A study is half mature after this many results for each variable.
 MATURE = 60
-#: The share of a mature study's points that go to the scout, and how many at a time.
-SCOUTING, SCOUT_ROUND = 0.15, 10
+#: The scout's share is the maturity times a number that falls from the first to the second.
+#: So it peaks when the first basin is known and little has yet been spent on polishing it.
+SCOUTING = (0.6, 0.15)
+SCOUT_ROUND = 10
 
 
 class Plan(NamedTuple):
@@ -55,9 +57,9 @@ class Planner:
         """
         told = self._history.told
         if self._models:
-            usual = max(min(3 + told // 16, 10), min(told // 20, 20), min(told // 80, 40))
+            usual = max(min(4 + told // 12, 10), min(told // 16, 20), min(told // 80, 40))
         else:
-            usual = min(10 + told // 25, 50)
+            usual = max(min(10 + told // 8, 40), min(told // 30, 60))
         return wanted * max(usual // wanted, 1)
 
     def plan(self, start: int, size: int) -> Plan:
@@ -82,7 +84,8 @@ class Planner:
         hazards = Hazards(history, learner.told, scene.ids)
         maturity = learner.told**2 / (learner.told**2 + (MATURE * self._cube.d) ** 2)
         parts = []
-        if self._models and rng.random() < SCOUTING * maturity * max(size / SCOUT_ROUND, 1):
+        scouting = maturity * (SCOUTING[0] + maturity * (SCOUTING[1] - SCOUTING[0]))
+        if self._models and rng.random() < scouting * max(size / SCOUT_ROUND, 1):
             count, trial = min(size, SCOUT_ROUND), learner.scout.trial
             if trial < 0:
                 u = rng.random((count, self._cube.d))

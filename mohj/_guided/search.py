@@ -19,7 +19,7 @@ from mohj._guided.planner import Plan, Planner
 from mohj._search import Evaluated, Proposal, Snapshot
 
 #: Changes whenever a snapshot's arrays, or their meaning, do.
-LAYOUT = 3
+LAYOUT = 4
 #: A longer request is served by several plans, each of which looks at another part of the front.
 LARGEST_REQUEST = 20
 

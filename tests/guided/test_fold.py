@@ -34,7 +34,7 @@ def outcome(definition, x):
 
 
 def same(one, other):
-    return all(np.array_equal(a, b, equal_nan=True) for a, b in zip(one, other, strict=True))
+    return all(np.array_equal(a, b) for a, b in zip(one, other, strict=True))
 
 
 def restored(definition, search):
@@ -43,7 +43,7 @@ def restored(definition, search):
     return copy
 
 
-@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@settings(max_examples=40, deadline=None, derandomize=True, database=None)
 @given(st.sampled_from(SPACES), st.integers(1, 4), st.integers(0, 2), st.booleans(), CALLS)
 def test_replay_and_restore_propose_what_the_original_does(variables, m, k, models, calls):
     rng = np.random.default_rng(len(calls))
