@@ -10,7 +10,8 @@ EMBEDDING = 8
 
 
 def clipped(u: Floats) -> Floats:
-    return np.minimum(np.maximum(u, 0.0), 1.0)
+    """Inside the cube, even where arithmetic on wild data has given NaN."""
+    return np.fmin(np.fmax(u, 0.0), 1.0)
 
 
 class Cube:
