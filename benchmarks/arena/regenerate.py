@@ -1,0 +1,55 @@
+"""Runs the peers again, and says how far each new curve is from the stored one.
+
+NOMAD needs PyNomadBBO and Optuna's Gaussian-process sampler needs PyTorch, neither of which the
+`bench` extra brings.
+"""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing import get_context
+
+from benchmarks.arena import problems, quality, stored
+from benchmarks.arena.peers import PEERS
+from benchmarks.arena.stored import Curve
+
+
+def _run(peer: str, name: str, budget: int, seed: int) -> Curve:
+    return quality.run(PEERS[peer].optimiser, name, budget, seed)
+
+
+def _curves(peer: str, name: str, budget: int) -> list[Curve]:
+    """A process for each run, as PyNomad survives only one and now and then not even that."""
+    curves = []
+    for seed in quality.SEEDS:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            try:
+                curves.append(process.submit(_run, peer, name, budget, seed).result())
+            except (BrokenProcessPool, ImportError) as error:
+                print(f"{name}, {peer}, seed {seed}: no result ({error})")
+    return curves
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks.arena.regenerate", description=__doc__)
+    add = parser.add_argument
+    add("--only", default="", help="problems whose name contains one of these, comma-separated")
+    add("--peer", default="", help="peers whose name contains this")
+    add("--save", action="store_true", help="put the new curves into peers.json")
+    options = parser.parse_args()
+
+    old = stored.load("peers")
+    for name in stored.names(options.only):
+        for peer in (peer for peer in PEERS if options.peer in peer):
+            budget = PEERS[peer].budget(problems.build(name))
+            if not budget or not (curve := quality.median(_curves(peer, name, budget))):
+                continue
+            changes = [abs(a - b) for a, b in zip(curve, old[name].get(peer, []), strict=False)]
+            change = f"differs by up to {max(changes):.6f}" if changes else "is new"
+            print(f"{name}, {peer}: ends at {curve[-1]:.4f} and {change}", flush=True)
+            if options.save:
+                stored.update("peers", name, peer, curve)
+
+
+if __name__ == "__main__":
+    main()
