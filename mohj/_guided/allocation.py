@@ -29,6 +29,8 @@ GREED = 1.5
 EVEN = 0.15
 #: Shares set aside in a mature study, for moves that pay too rarely or too late for their record.
 RESERVED = {Move.POLL: 0.1, Move.LEAP: 0.11, Move.RECALL: 0.05}
+#: Without models, only differences follow a valley, so their prior and reserved share are larger.
+STAND_IN_FACTOR, STAND_IN_RESERVED = 3, {Move.DIFFERENCE: 0.15, Move.POLL: 0.06}
 #: Fitting a model is worth it for this share of a plan. A lower share is met by fewer fits.
 LEAST_MODELLED = 0.5
 
@@ -38,9 +40,13 @@ class Allocation:
 
     def __init__(self, models: bool) -> None:
         self._prior = np.array([PRIOR.get(move, 0.0) for move in Move])
-        self._prior[Move.SCREEN :] *= models
+        reserved = RESERVED
+        if not models:
+            self._prior[Move.SCREEN :] = 0
+            self._prior[Move.DIFFERENCE] *= STAND_IN_FACTOR
+            reserved = RESERVED | STAND_IN_RESERVED
         self._even = EVEN * (self._prior > 0) / np.count_nonzero(self._prior)
-        self._reserved = np.array([RESERVED.get(move, 0.0) for move in Move]) * (self._prior > 0)
+        self._reserved = np.array([reserved.get(move, 0.0) for move in Move]) * (self._prior > 0)
         self.rewards: Floats = np.zeros(len(Move))
         self.tries: Floats = np.zeros(len(Move))
         #: About the best recent gain. Gains fall by orders of magnitude, so rewards are relative.

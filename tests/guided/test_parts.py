@@ -187,7 +187,7 @@ def test_the_move_that_gains_gets_most_and_none_starves():
         bandit.credit(moves, 1e-7 * (moves == Move.CROSS))
     shares = bandit.shares(maturity=1)
     assert shares.sum() == pytest.approx(1)
-    assert shares[Move.CROSS] > 0.5
+    assert shares[Move.CROSS] > 0.45
     assert shares[Move.LEAP] > allocation.RESERVED[Move.LEAP]
     assert shares[moves].min() > 0.01
     assert bandit.draw(np.random.default_rng(0), 500, 1).max() < Move.SCREEN
