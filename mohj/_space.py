@@ -61,6 +61,7 @@ class Space:
         self._origin = self._warp((self.low - self._step / 2)[self.free])
         self._span = self._warp((self.high + self._step / 2)[self.free]) - self._origin
         self._stepped = np.flatnonzero(self._step)
+        self._most_steps = levels[self._stepped] - 1
         self._rounding = [
             (j, digits)
             for j in self._stepped.tolist()
@@ -98,7 +99,9 @@ class Space:
     def _snap(self, x: Floats) -> Floats:
         if len(self._stepped):
             low, step = self.low[self._stepped], self._step[self._stepped]
-            x[:, self._stepped] = low + np.rint((x[:, self._stepped] - low) / step) * step
+            # Bounded here, so that a value has the same bits however it was reached.
+            steps = np.clip(np.rint((x[:, self._stepped] - low) / step), 0, self._most_steps)
+            x[:, self._stepped] = low + steps * step
             for j, digits in self._rounding:  # so that three steps of 0.1 give 0.3
                 x[:, j] = np.round(x[:, j], digits)
         # Adding zero turns -0.0 into 0.0, so equal points have equal bytes.

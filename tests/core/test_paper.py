@@ -66,7 +66,9 @@ def test_the_step_follows_equation_12():
     # F = x² at x = 1 with λ = 0.5: gradient 2 and curvature 2. Then a line, and a plateau.
     changes = np.array([[[[1.25, 0.5, 0.0], [-0.75, -0.5, np.nan]]]])
     step, rand = np.full(3, 0.5), np.full(3, 0.2)
-    assert shrink(step, changes.copy(), rand, 1e300) == pytest.approx([0.3, SMALLEST_STEP, SMALLEST_STEP])
+    assert shrink(step, changes.copy(), rand, 1e300) == pytest.approx(
+        [0.3, SMALLEST_STEP, SMALLEST_STEP]
+    )
     assert shrink(step, changes, rand, 0.5) == pytest.approx([0.45] * 3)
 
 

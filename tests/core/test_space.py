@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mohj import Categorical, Integer, Real
@@ -28,6 +28,7 @@ def variables(draw, name):
 
 
 @seeded
+@example((Real("a", 229 * 1e-12, 3.76e-10, step=3e-12),))
 @given(st.tuples(variables("a"), variables("b"), variables("c")))
 def test_points_of_the_cube_are_valid_and_survive_every_conversion(chosen):
     space = Space(chosen)
