@@ -43,3 +43,25 @@ $(VENV)/.has-base: pyproject.toml constraints.txt | $(BIN)/pip
 $(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install -q -c constraints.txt -e '.[$*]'
 	@touch $@
+
+# Run nothing else beside these. docs/benchmarks.md says what each measures, and how long it takes.
+BENCH = $(BIN)/python -m benchmarks
+SERVICE = bench-speed bench-load bench-scaling bench-chaos
+GUIDED = bench-ablation bench-cost bench-features
+.PHONY: $(SERVICE) $(GUIDED) bench-arena bench-peers bench-paper
+$(SERVICE) $(GUIDED) bench-arena bench-peers bench-paper: $(VENV)/.has-test $(VENV)/.has-bench
+
+$(SERVICE):
+	$(BENCH).$(@:bench-%=%) $(ARGS)
+
+$(GUIDED):
+	$(BENCH).guided_$(@:bench-%=%) $(ARGS)
+
+bench-arena:
+	$(BENCH).arena --save $(ARGS)
+
+bench-peers:
+	$(BENCH).arena.regenerate $(ARGS)
+
+bench-paper:
+	$(BENCH).paper --rerun all $(ARGS)

@@ -13,6 +13,7 @@ import numpy as np
 import psutil
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from benchmarks.speed.ratio import steal_meter
 from mohj import problems
 from mohj_client import AsyncClient, AsyncStudy, Client, Study
 from tests.support.processes import ServerProcess, until
@@ -115,9 +116,11 @@ def long_study(folder: Path) -> None:
 
 if __name__ == "__main__":
     parts = sys.argv[1:] or ["streams", "long"]
+    stolen = steal_meter()
     for pace in (2.0, 0.0) if "streams" in parts else ():
         with tempfile.TemporaryDirectory() as scratch:
             streams(Path(scratch), pace)
     if "long" in parts:
         with tempfile.TemporaryDirectory() as scratch:
             long_study(Path(scratch))
+    print(stolen())

@@ -13,6 +13,7 @@ from statistics import median
 
 import numpy as np
 
+from benchmarks.speed.ratio import steal_meter
 from mohj import metrics, problems
 from mohj._arrays import Floats
 from mohj_client import AsyncClient
@@ -88,6 +89,7 @@ async def main(address: str, counts: list[int]) -> None:
     print("workers  seconds (range)      evaluations  utilisation  sooner than the first row")
     first = None
     for workers in counts:
+        stolen = steal_meter()
         races = [Race(address, workers, seed).run() for seed in SEEDS]
         together = 1 < workers <= SIDE_BY_SIDE
         runs = await asyncio.gather(*races) if together else [await race for race in races]
@@ -96,7 +98,7 @@ async def main(address: str, counts: list[int]) -> None:
         first = first or seconds
         spread = f"({min(times):.1f}-{max(times):.1f})"
         row = f"{workers:7} {seconds:8.1f} {spread:16} {evaluations:7} {utilisation:12.1%}"
-        print(f"{row} {first / seconds:8.1f}x", flush=True)
+        print(f"{row} {first / seconds:8.1f}x  {stolen()}", flush=True)
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ def single(folder: Path) -> None:
 
 
 def batched(folder: Path) -> None:
-    problem, rounds = problems.get("zdt1"), 1000
+    problem, rounds = problems.get("zdt1"), 500
     options = {"algorithm": "paper", "population": BATCH, "budget": BATCH * rounds}
     with ServerProcess(folder) as server, _peer("bare", folder) as port, asyncio.Runner() as loop:
         ours = rate(lambda: loop.run(_ask_tell(server.address, problem, BATCH, **options)))

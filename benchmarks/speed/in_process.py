@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import mohj
-from benchmarks.speed.ratio import compare, rate
+from benchmarks.speed.ratio import Rate, compare, rate
 from mohj import problems
 from mohj_client import Client
 from tests.support.processes import WITH_PLUGIN, ServerProcess
@@ -73,5 +73,11 @@ def pool(folder: Path) -> None:
             title = f"Optimize ({algorithm}), 5 ms of CPU a point, two workers against one"
             compare(title, rate(lambda: run(double)), rate(lambda: run(single)), target, rounds=3)
 
+        def evaluating(client: Client) -> Rate:
+            x = np.random.default_rng(0).random((600, 5))
+            return rate(lambda: len(client.evaluate("test-burn", x)))
+
+        title = "Evaluate, 5 ms of CPU a point, two workers against one"
+        compare(title, evaluating(double), evaluating(single), "1.8", rounds=3)
         check("paper", "1.8")
         check("guided", "1.8")

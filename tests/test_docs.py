@@ -1,0 +1,58 @@
+"""The manual's examples run as they are written, and its links lead somewhere."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+
+import pytest
+
+from tests.support.processes import ROOT, environment
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("examples/*/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", (ROOT / page).read_text())
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/library.md", "docs/client.md", "docs/problems.md"]
+)
+def test_the_python_examples(page, server, tmp_path):
+    program = "\n".join(blocks(page, "python")).replace("127.0.0.1:50051", server.address)
+    done = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert re.search(r"\d", done.stdout)
+
+
+def test_the_readmes_simulator(tmp_path):
+    (shown,) = blocks("README.md", "toml")
+    assert tomllib.loads(shown) == tomllib.loads((ROOT / "examples/beam/study.toml").read_text())
+    beam = tmp_path / "examples/beam"
+    beam.mkdir(parents=True)
+    for name in ("study.toml", "beam.py"):
+        shutil.copy(ROOT / "examples/beam" / name, beam)
+    (script,) = [block for block in blocks("README.md", "sh") if "mohj worker" in block]
+    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=environment({"PATH": path}), check=True)
+    header, *rows = (beam / "front.csv").read_text().splitlines()
+    assert header == "width,height,mass,stiffness,stress"
+    assert len(rows) > 20
+    assert all(float(row.split(",")[-1]) <= 250 for row in rows)
+    assert "Plotly" in (beam / "report.html").read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            titles = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
