@@ -61,6 +61,18 @@ SUITES = {
             ),
         },
     ),
+    # Parts that need time to pay, on problems that are not solved by then.
+    "late": Suite(
+        models=True,
+        length=501,
+        seeds=(1, 2),
+        only="zdt/2,zdt/3,zdt/4,zdt/6,dtlz/1,wfg,bbob/20,bbob/28",
+        removals={
+            "screen": _without(Move.SCREEN),
+            "along": _without(Move.ALONG),
+            "allocation": partial(patch.object, allocation, "GREED", 0),
+        },
+    ),
     "scout": Suite(
         models=True,
         length=501,
