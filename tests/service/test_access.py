@@ -112,13 +112,13 @@ def test_metrics_count_with_bounded_labels_and_json_logs_carry_the_study(tmp_pat
     port = free_port()
     flags = ["--metrics-port", port, "--log-format", "json"]
     with ServerProcess(tmp_path, *flags) as server, Client(server.address) as client:
+        with pytest.raises(LookupError):
+            client.study("nameless")
         study = client.create_study('wing "%s"', SQUARE, 2)
         batch = study.ask(5, lease=0.001)
         study.tell(batch.ids[:2], [[1, 1], [float("nan"), 1]])
         until(lambda: study.progress() and "from a missing worker" in server.log)
         client.optimize("zdt1", budget=10)
-        with pytest.raises(LookupError):
-            client.study("nameless")
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         text = direct.open(f"http://127.0.0.1:{port}/metrics").read().decode()
     values = dict(line.rsplit(" ", 1) for line in text.splitlines() if line.startswith("mohj_"))

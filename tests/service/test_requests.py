@@ -208,7 +208,7 @@ def test_nothing_passes_the_four_mebibyte_limit_of_a_default_receiver(client, na
     trials = study.trials()
     assert np.array_equal(trials.x[trials.ids.argsort()], asked.x)
     assert len(study.front()) == 1500
-    result = client.optimize("dtlz2", n_variables=400, n_objectives=12, **options)
+    result = client.optimize("dtlz2", n_variables=700, n_objectives=12, seed=1, **options)
     assert result.front.x.nbytes > 4 * 2**20
     study.delete()
 
