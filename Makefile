@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# Compiling every module ahead takes longer than all the rest of an install.
+INSTALL = $(BIN)/pip install -q --no-compile -c constraints.txt
 
 .PHONY: demo test lint stubs install-check image-check clean
 
@@ -10,7 +12,7 @@ demo: $(VENV)/.has-base
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(TEST_FLAGS)
 
-lint: $(VENV)/.has-test $(VENV)/.has-lint $(VENV)/.has-bench
+lint: $(VENV)/.has-test,lint,bench
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -37,11 +39,11 @@ $(BIN)/pip:
 	  || (echo "$(PYTHON) has neither ensurepip nor pip; on Debian or Ubuntu: apt install python3-venv"; exit 1)
 
 $(VENV)/.has-base: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install -q -c constraints.txt -e '.[report]'
+	$(INSTALL) -e '.[report]'
 	@touch $@
 
 $(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install -q -c constraints.txt -e '.[$*]'
+	$(INSTALL) -e '.[$*]'
 	@touch $@
 
 # Run nothing else beside these. docs/benchmarks.md says what each measures, and how long it takes.
@@ -49,7 +51,7 @@ BENCH = $(BIN)/python -m benchmarks
 SERVICE = bench-speed bench-load bench-scaling bench-chaos
 GUIDED = bench-ablation bench-cost bench-features
 .PHONY: $(SERVICE) $(GUIDED) bench-arena bench-peers bench-paper
-$(SERVICE) $(GUIDED) bench-arena bench-peers bench-paper: $(VENV)/.has-test $(VENV)/.has-bench
+$(SERVICE) $(GUIDED) bench-arena bench-peers bench-paper: $(VENV)/.has-test,bench
 
 $(SERVICE):
 	$(BENCH).$(@:bench-%=%) $(ARGS)
