@@ -68,9 +68,7 @@ def short_studies() -> None:
         print(f"10 variables, 2 objectives, {count} evaluations")
         times = np.median(rounds, axis=0)
         for label, seconds in zip(cases, times, strict=True):
-            print(
-                f"  {label:28} {seconds / count * 1e6:5.0f} µs, {seconds / times[0]:.2f}×"
-            )
+            print(f"  {label:28} {seconds / count * 1e6:5.0f} µs, {seconds / times[0]:.2f}×")
     print(f"200 variables: {_seconds(lambda: _advance(_engine(d=200), 1000)):.1f} ms an evaluation")
     for count, batch in ((1000, 1), (8000, 10)):
         log: Log = []
@@ -90,8 +88,8 @@ def long_study(m: int, window: int = 2000) -> None:
         size = sum(array.nbytes for array in snapshot.values()) / 1e6
         restoring = _seconds(partial(_engine(m=m).restore, snapshot))
         print(
-            f"{m} objectives, {count} trials: {cost * 1e6:.0f} µs an evaluation, {grown:.0f} MB more"
-            f" memory, a snapshot of {size:.1f} MB restored in {restoring:.2f} s",
+            f"{m} objectives, {count} trials: {cost * 1e6:.0f} µs an evaluation, {grown:.0f} MB"
+            f" more memory, a snapshot of {size:.1f} MB restored in {restoring:.2f} s",
             flush=True,
         )
 

@@ -23,6 +23,17 @@ BUDGETS = (100, 300, 1000)
 #: A preferred region is reached once this many results are within NEAR of its centre on the front.
 ENOUGH, NEAR = 10, 0.05
 GIVE_UP = 5000
+#: Reference points on the front, and then well beyond it.
+AIMS = [
+    ("zdt1", [0.6, 0.225]),
+    ("uf2", [0.6, 0.225]),
+    ("dtlz2", [0.3, 0.5, 0.81]),
+    ("osy", [-177, 23.2]),
+    ("zdt1", [0.6, 0.1]),
+    ("uf2", [0.6, 0.1]),
+    ("dtlz2", [0.2, 0.4, 0.7]),
+    ("osy", [-220, 10]),
+]
 
 
 def _optimizer(problem: problems.Problem, seed: int) -> mohj.Optimizer:
@@ -95,11 +106,8 @@ def _evaluations_to_reach(problem: problems.Problem, aim: Floats, prefer: bool, 
 
 
 def preference() -> None:
-    print(
-        f"Evaluations until {ENOUGH} results are within {NEAR} of the aim: without, with"
-    )
-    aims = {"zdt1": [0.6, 0.1], "uf2": [0.6, 0.1], "dtlz2": [0.2, 0.4, 0.7], "osy": [-220, 10]}
-    for name, aim in aims.items():
+    print(f"Evaluations until {ENOUGH} results are within {NEAR} of the aim: without, with")
+    for name, aim in AIMS:
         problem, point = problems.get(name), np.array(aim, dtype=float)
         counts = [
             median(_evaluations_to_reach(problem, point, prefer, seed) for seed in SEEDS)
