@@ -40,7 +40,7 @@ def test_a_study_too_large_for_a_page_keeps_its_front_and_its_latest_trials(monk
     assert sum(data["counts"]) == 1000
 
 
-def test_without_plotly_the_message_names_the_extra(monkeypatch):
+def test_without_plotly_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setattr(command, "find_spec", lambda _: None)
-    with pytest.raises(ValueError, match=r"mohj\[report\]"):
+    with pytest.raises(ValueError, match="pip install plotly"):
         command.report("any", Target())
