@@ -33,13 +33,15 @@ async def _work(study: AsyncStudy, seconds_a_point: float, rng: np.random.Genera
 async def _crowd(address: str, seconds_a_point: float) -> None:
     rng = np.random.default_rng(0)
     async with AsyncExitStack() as clients, asyncio.TaskGroup() as workers:
+        studies = []
         for number in range(STUDIES):
             client = await clients.enter_async_context(AsyncClient(address))
             study = await client.create_study(
-                f"study-{number}", PROBLEM.variables, 2, seed=number, time_limit=SECONDS + 15
+                f"study-{number}", PROBLEM.variables, 2, seed=number, time_limit=SECONDS + 10
             )
-            for _ in range(STREAMS_EACH):
-                workers.create_task(_work(study, seconds_a_point, rng))
+            studies.append(study)
+        for study in studies * STREAMS_EACH:
+            workers.create_task(_work(study, seconds_a_point, rng))
 
 
 def _run_crowd(address: str, seconds_a_point: float) -> None:
@@ -56,12 +58,16 @@ def streams(folder: Path, seconds_a_point: float) -> None:
         def evaluated() -> int:
             return sum(study.last_progress.evaluated for study in client.studies())
 
+        def all_are_working() -> bool:
+            pending = sum(study.last_progress.pending for study in client.studies())
+            return pending == STUDIES * STREAMS_EACH
+
         spawn = multiprocessing.get_context("spawn")
         crowd = spawn.Process(
             target=_run_crowd, args=(server.address, seconds_a_point), daemon=True
         )
         crowd.start()
-        until(lambda: len(client.studies()) == STUDIES)
+        until(all_are_working)
         check, waits = health_pb2_grpc.HealthStub(channel).Check, []
         before, started = evaluated(), time.perf_counter()
         while (sent := time.perf_counter()) < started + SECONDS:
@@ -69,6 +75,7 @@ def streams(folder: Path, seconds_a_point: float) -> None:
             waits.append(1000 * (time.perf_counter() - sent))
             time.sleep(0.02)
         done, memory = evaluated() - before, psutil.Process(server.process.pid).memory_info().rss
+        assert all_are_working(), "some streams ended before the measurement did"
         crowd.join(60)
     median, p99, worst = np.percentile(waits, [50, 99, 100])
     print(

@@ -58,7 +58,8 @@ def optimize(folder: Path) -> None:
             compare(title, rate(remote), rate(lambda: _run(population, iterations)[0]), target)
 
         check(1000, 100, "0.8")
-        check(20, 100, "0.9")
+        check(20, 1000, "0.9")
+        check(20, 100, "none: it shows the fixed cost of a call")
 
 
 def pool(folder: Path) -> None:

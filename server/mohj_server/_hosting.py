@@ -1,6 +1,8 @@
 """The two ways to run a server: as a process, and in a thread of a client's process."""
 
 import asyncio
+import gc
+import importlib
 import os
 import signal
 import sys
@@ -16,6 +18,12 @@ from mohj_server._settings import Settings
 # How long a computing thread may keep the event loop waiting. Python's 5 ms, several times over
 # for each health check, is too long on a busy server.
 _SWITCH_SECONDS = 0.001
+
+
+def _warm_up() -> None:
+    """Do now what would otherwise stall health checks for tens of milliseconds under load."""
+    importlib.import_module("mohj._guided.steering")  # SciPy holds the GIL while it loads
+    gc.freeze()  # or each full collection walks all that the imports have made
 
 
 def serve(settings: Settings) -> None:
@@ -43,6 +51,7 @@ def serve(settings: Settings) -> None:
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(on_signal))
         async with server:
             log.info("listening on %s", server.address)
+            await asyncio.to_thread(_warm_up)
             await stop.wait()
 
     asyncio.run(main())

@@ -3,8 +3,8 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 from mohj import metrics
@@ -29,8 +29,25 @@ class Plan:
     open_source: Callable[[], Source]
 
 
+class _Slices:
+    """Lets two runs compute at a time, in the order in which they asked."""
+
+    def __init__(self) -> None:
+        self._door = threading.Lock()
+        self._places = threading.Semaphore(2)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with self._door:  # or a run that has just left would take its own place again
+            self._places.acquire()
+        try:
+            yield
+        finally:
+            self._places.release()
+
+
 class Run:
-    def __init__(self, plan: Plan, pool: Pool, slices: ThreadPoolExecutor) -> None:
+    def __init__(self, plan: Plan, pool: Pool, slices: _Slices) -> None:
         #: The final standing and its metrics.
         self.done: Future[tuple[Standing, dict[str, float]]] = Future()
         self.done.set_running_or_notify_cancel()  # no one watcher may cancel it for the others
@@ -76,8 +93,10 @@ class Run:
                     rounds = through_pool(source, lane, record.definition.algorithm != "paper")
                 if problem.cheap and not record.name:
                     # These never wait. Left to themselves, a few dozen would starve the event loop.
-                    while self._slices.submit(self._go_on, rounds, _SLICE_SECONDS).result():
-                        pass
+                    more = True
+                    while more:
+                        with self._slices.turn():
+                            more = self._go_on(rounds, _SLICE_SECONDS)
                 else:
                     self._go_on(rounds, float("inf"))
         except Exception:
@@ -114,7 +133,7 @@ class Runs:
     def __init__(self, pool: Pool, quotas: Quotas) -> None:
         self._pool = pool
         self._quotas = quotas
-        self._slices = ThreadPoolExecutor(2, "slice")
+        self._slices = _Slices()
         self._runs: dict[Run, str] = {}  # with the study's uid, if it has one
 
     def active(self) -> list[Run]:
@@ -154,4 +173,3 @@ class Runs:
             run.cancelled.set()
         for run in runs:
             run.thread.join()
-        self._slices.shutdown()
