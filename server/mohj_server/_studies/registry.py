@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from mohj_server._store.store import Store
 
 # Enough that one slow search or commit leaves other studies moving; more only fight for the GIL.
-_TURN_THREADS = 6
+_TURN_THREADS = 4
 _STUDIES_PER_PAGE = 100
 
 
