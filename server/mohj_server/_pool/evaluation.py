@@ -49,10 +49,13 @@ class Outcome(NamedTuple):
         return cls(f, g, {0: error})
 
     @classmethod
-    def stack(cls, points: Sequence[Self]) -> Self:
-        """Joins the outcomes of single points."""
-        errors = {row: point.errors[0] for row, point in enumerate(points) if point.errors}
-        return cls(np.vstack([p.f for p in points]), np.vstack([p.g for p in points]), errors)
+    def stack(cls, parts: Sequence[Self]) -> Self:
+        """Joins outcomes end to end."""
+        errors, offset = {}, 0
+        for part in parts:
+            errors.update({offset + row: text for row, text in part.errors.items()})
+            offset += len(part.f)
+        return cls(np.vstack([p.f for p in parts]), np.vstack([p.g for p in parts]), errors)
 
     def rows(self, start: int, stop: int) -> "Outcome":
         errors = {row - start: text for row, text in self.errors.items() if start <= row < stop}

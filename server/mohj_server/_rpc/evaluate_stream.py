@@ -15,7 +15,6 @@ from mohj_server._errors import Invalid, checking
 from mohj_server._pool import Lane, Outcome, evaluate
 from mohj_server._rpc import requests
 from mohj_server._rpc.backend import Backend, Context
-from mohj_server._runs.rounds import join_outcomes
 
 # Requests read before the first of them is answered, so that small ones still fill the pool.
 _READ_AHEAD = 16
@@ -37,7 +36,7 @@ class EvaluateStream:
             while (job := await self._jobs.get()) is not None:
                 if isinstance(job, Exception):
                     raise job
-                await self._write(join_outcomes([await asyncio.wrap_future(part) for part in job]))
+                await self._write(Outcome.stack([await asyncio.wrap_future(part) for part in job]))
         finally:
             reader.cancel()
 

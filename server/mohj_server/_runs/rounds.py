@@ -32,15 +32,7 @@ def through_pool(source: Source, lane: Lane, whole_batches: bool) -> Iterator[No
             if done and not (whole_batches and busy):
                 futures = [future for future in running if future in done]
                 ids = np.concatenate([running.pop(future) for future in futures])
-                source.tell(ids, join_outcomes([future.result() for future in futures]))
+                source.tell(ids, Outcome.stack([future.result() for future in futures]))
         elif source.finished:
             return
         yield
-
-
-def join_outcomes(outcomes: list[Outcome]) -> Outcome:
-    errors, offset = {}, 0
-    for outcome in outcomes:
-        errors.update({offset + row: text for row, text in outcome.errors.items()})
-        offset += len(outcome.f)
-    return Outcome(np.vstack([o.f for o in outcomes]), np.vstack([o.g for o in outcomes]), errors)

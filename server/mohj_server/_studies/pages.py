@@ -29,9 +29,13 @@ def read_token(token: str, parts: int = 1) -> list[int]:
     return [int(part) for part in token.split(".")]
 
 
-def _first_page(table: Table, size: int) -> Table:
+def check_page_size(size: int) -> None:
     if size < 0:
         raise Invalid(f"page_size must not be negative, got {size}")
+
+
+def _first_page(table: Table, size: int) -> Table:
+    check_page_size(size)
     return next(table.pages(size or None), table)
 
 

@@ -12,13 +12,13 @@ from mohj._results import Progress
 from mohj.v1 import resources_pb2 as pb
 from mohj.v1._studies import StudyRecord, read_study, study_message
 from mohj.v1._tables import PAGE_BYTES
-from mohj_server._errors import Invalid, NotFound, Unavailable, checking
+from mohj_server._errors import NotFound, Unavailable, checking
 from mohj_server._logs import log
 from mohj_server._observer import Observer
 from mohj_server._settings import Settings
 from mohj_server._store.records import StudyRow
 from mohj_server._studies.identity import check_same
-from mohj_server._studies.pages import read_token
+from mohj_server._studies.pages import check_page_size, read_token
 from mohj_server._studies.state import State
 from mohj_server._studies.study import Study, Surroundings
 from mohj_server._studies.summary import Summary
@@ -91,8 +91,7 @@ class Registry:
             log.info("created", extra={"study": record.name})
 
     def page(self, size: int, token: str) -> tuple[list[StudyRecord], str]:
-        if size < 0:
-            raise Invalid(f"page_size must not be negative, got {size}")
+        check_page_size(size)
         size = min(size or _STUDIES_PER_PAGE, _STUDIES_PER_PAGE)
         rows = self.store.list_after(min(read_token(token)[0], 2**31 - 1), size + 1)
         records: list[StudyRecord] = []
