@@ -9,6 +9,11 @@ from mohj._search import Evaluated
 Who = Ints | slice
 
 
+def of(array: Floats, who: Who) -> Floats:
+    """The members' part of an array that has them on its last axis."""
+    return array if isinstance(who, slice) else array.take(who, axis=-1)
+
+
 def violation(f: Floats, g: Floats) -> Floats:
     """Summed excess of the constraints on the first axis; infinite where a value is unusable."""
     with np.errstate(over="ignore"):

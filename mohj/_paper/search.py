@@ -14,13 +14,13 @@ import numpy as np
 
 from mohj._arrays import Bools, Floats, Ints
 from mohj._definition import Definition
-from mohj._paper.members import Members, Who, dominating, improving, violation
-from mohj._paper.sweeps import Sweeps
+from mohj._paper.members import Members, Who, dominating, improving, of, violation
+from mohj._paper.sweeps import Coordinate, Sweeps
 from mohj._search import Evaluated, Proposal, Snapshot
 from mohj._variables import Real
 
 DEFAULT_POPULATION = 20
-LAYOUT = 1
+LAYOUT = 2
 # A move is progress when it gains this share of the members' range in some objective.
 TRIFLE = 1e-4
 _EVERYONE = slice(None)
@@ -51,11 +51,12 @@ class PaperSearch:
         self._members = Members(_starting_points(definition), m, k)
         self._size = n = len(self._members.x)
         self._sweeps = Sweeps(definition, n)
-        self._free = definition.space.free.tolist()
+        self._free = definition.space.free
         self._owner = np.tile(np.arange(n), 2)
+        self._slots_of = np.arange(2 * n).reshape(2, n)
 
         # What each slot holds: the member's point with `_column` set to `_value`.
-        self._ids = np.arange(2 * n).reshape(2, n)
+        self._ids = self._slots_of.copy()
         self._column = np.zeros(n, dtype=np.int64)
         self._value = np.tile(self._members.x[:, 0], (2, 1))
         self._ready = self._ids < n
@@ -77,7 +78,7 @@ class PaperSearch:
     def finished(self) -> str | None:
         if self._pending.any() or len(self._on_offer()):
             return None
-        return "iterations" if self._free else "exhausted"
+        return "iterations" if len(self._free) else "exhausted"
 
     def _on_offer(self) -> Ints:
         return (self._ready & (self._ids < self._id_limit)).ravel().nonzero()[0]
@@ -128,36 +129,55 @@ class PaperSearch:
         if len(ids) == whole_poll:
             self._advance(_EVERYONE, ids.item(0) // (2 * self._size))
             return
-        told = np.zeros(self._size, dtype=bool)
-        told[self._owner[slots]] = True
-        waiting = (self._ready | self._pending.reshape(2, -1)).any(axis=0)
-        complete = np.flatnonzero(told & ~waiting)
-        polls = self._ids[0, complete] // (2 * self._size)
-        for poll in sorted(set(polls.tolist())):
-            who = complete[polls == poll]
-            self._advance(_EVERYONE if len(who) == self._size else who, poll)
+        waiting = self._ready | self._pending.reshape(2, -1)
+        complete = (~(waiting[0] | waiting[1])).nonzero()[0]
+        if len(complete):
+            self._advance_scattered(complete)
+
+    def _advance_scattered(self, who: Ints) -> None:
+        """Advance members that may be in different polls, as many at once as can be."""
+        polls = self._ids[0].take(who) // (2 * self._size)
+        if len(who) == self._size and polls.min() == polls.max():
+            self._advance(_EVERYONE, polls.item(0))
+            return
+        coordinates = polls % max(len(self._free), 1)
+        if np.count_nonzero(coordinates) < len(who):
+            within = coordinates > 0
+            for poll in sorted(set(polls[~within].tolist())):
+                self._advance(who[polls == poll], poll)
+            who, coordinates = who[within], coordinates[within]
+        self._judge(who, coordinates - 1)
+        self._offer(who, coordinates)
 
     def _advance(self, who: Who, poll: int) -> None:
         """Conclude a poll of members that have all its results, and set up their next."""
-        members, sweeps, d = self._members, self._sweeps, len(self._free)
+        members, d = self._members, len(self._free)
         if poll:
             self._judge(who, (poll - 1) % d)
         else:
             members.f[:, who], members.g[:, who] = self._f[:, 0, who], self._g[:, 0, who]
             members.violation[who] = violation(members.f[:, who], members.g[:, who])
             self.stalled_for = 0
-        self._ids[:, who] += 2 * self._size
-        if not d:
-            return
-        coordinate = poll % d
-        if coordinate == 0:
-            self._begin_sweep(who, poll // d)
+        if d:
+            if poll % d == 0:
+                self._begin_sweep(who, poll // d)
+            self._offer(who, poll % d)
+
+    def _offer(self, who: Who, coordinate: Coordinate) -> None:
+        """Fill the members' slots with their trials along a coordinate."""
+        values, wanted = self._sweeps.trials(who, coordinate)
         self._column[who] = self._free[coordinate]
-        self._value[:, who] = sweeps.values[coordinate][:, who]
-        self._ready[:, who] = sweeps.wanted[coordinate][:, who]
-        self._f[:, :, who] = np.nan
-        if who is _EVERYONE:
-            self._whole_poll = int(np.count_nonzero(self._ready))
+        if isinstance(who, slice):
+            self._ids += 2 * self._size
+            self._value[:], self._ready[:] = values, wanted
+            self._f.fill(np.nan)
+            self._whole_poll = int(np.count_nonzero(wanted))
+        else:  # by flat index, which is several times quicker than by [:, who]
+            slots = self._slots_of.take(who, axis=1)
+            self._ids.ravel()[slots] += 2 * self._size
+            self._value.ravel()[slots], self._ready.ravel()[slots] = values, wanted
+            for row in self._f:
+                row.ravel()[slots] = np.nan
 
     def _begin_sweep(self, who: Who, done: int) -> None:
         members = self._members
@@ -170,21 +190,19 @@ class PaperSearch:
         self._trifle[:, 0] = np.fmax.reduce(f, axis=1) - np.fmin.reduce(f, axis=1)
 
     @np.errstate(over="ignore")
-    def _judge(self, who: Who, coordinate: int) -> None:
+    def _judge(self, who: Who, coordinate: Coordinate) -> None:
         members = self._members
-        changes = self._sweeps.changes[coordinate]
-        change = np.subtract(self._f[:, :, who], members.f[:, None, who], out=changes[:, :, who])
-        if who is not _EVERYONE:  # indexing by an array has made a copy
-            changes[:, :, who] = change
+        change = of(self._f, who) - of(members.f, who)[:, None]
+        self._sweeps.record(who, coordinate, change)
         if self._all_feasible:
             wins = dominating(change)
         else:
-            after = violation(self._f[:, :, who], self._g[:, :, who])
+            after = violation(of(self._f, who), of(self._g, who))
             wins = improving(change, members.violation[who], after)
         if np.count_nonzero(wins):
             rows = (wins[0] | wins[1]).nonzero()[0]
             movers = rows if isinstance(who, slice) else who[rows]
-            self._move(movers, self._choose_sides(movers, wins[:, rows]), coordinate)
+            self._move(movers, self._choose_sides(movers, wins.take(rows, axis=1)))
 
     def _choose_sides(self, movers: Ints, wins: Bools) -> Ints:
         """Up if it wins, as Hooke–Jeeves tries it first, unless down is better again."""
@@ -194,13 +212,13 @@ class PaperSearch:
             down |= both & improving(f[:, 1] - f[:, 0], *violation(f, g))
         return down.astype(np.int64)
 
-    def _move(self, movers: Ints, sides: Ints, coordinate: int) -> None:
+    def _move(self, movers: Ints, sides: Ints) -> None:
         members, slots = self._members, sides * self._size + movers
         f = self._f.reshape(len(self._f), -1).take(slots, axis=1)
         if np.count_nonzero(members.f.take(movers, axis=1) - f > self._trifle):
             self.stalled_for = 0
         members.f[:, movers] = f
-        members.x[movers, self._free[coordinate]] = self._value.take(slots)
+        members.x[movers, self._column[movers]] = self._value.take(slots)
         members.ids[movers] = self._ids.take(slots)
         self._sweeps.moved[movers] = True
         if not self._all_feasible:
@@ -217,7 +235,7 @@ class PaperSearch:
     def _limit_ids(self, who: Who) -> None:
         n, sweeps = self._size, self._sweeps
         first_poll = 1 + sweeps.done[who] * len(self._free)
-        limit = (2 * first_poll + sweeps.allowed(who, self._shares)) * n if self._free else n
+        limit = (2 * first_poll + sweeps.allowed(who, self._shares)) * n if len(self._free) else n
         self._id_limit[who] = limit if self._shares is None else limit * (self._shares[who] > 0)
 
     def knows(self, x: Floats) -> Bools:

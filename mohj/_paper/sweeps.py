@@ -7,12 +7,21 @@ little to do for each coordinate.
 
 import numpy as np
 
-from mohj._arrays import Floats, Ints
+from mohj._arrays import Bools, Floats, Ints
 from mohj._definition import Definition
 from mohj._paper.members import Who
 from mohj._paper.step import FIRST_STEP, SMALLEST_STEP, shrink, step_cap
 
 DEFAULT_ITERATIONS = 100
+
+#: A place in the sweep: the same for all the members meant, or one for each.
+Coordinate = int | Ints
+
+
+def _places(array: Floats, who: Ints, coordinate: Coordinate) -> Ints:
+    """The flat indices of `array[coordinate, ..., who]`, with a column for each member."""
+    block = array[0].size
+    return np.arange(0, block, array.shape[-1])[:, None] + (coordinate * block + who)
 
 
 class Sweeps:
@@ -59,6 +68,19 @@ class Sweeps:
         self.values[:, :, who] = trials
         self.wanted[:, :, who] = wanted
         self.moved[who] = False
+
+    def trials(self, who: Who, coordinate: Coordinate) -> tuple[Floats, Bools]:
+        """The coordinate's values in the members' trials, and which are worth evaluating."""
+        if isinstance(who, slice):
+            return self.values[coordinate], self.wanted[coordinate]
+        places = _places(self.values, who, coordinate)
+        return self.values.take(places), self.wanted.take(places)
+
+    def record(self, who: Who, coordinate: Coordinate, change: Floats) -> None:
+        if isinstance(who, slice):
+            self.changes[coordinate] = change
+        else:
+            self.changes.put(_places(self.changes, who, coordinate), change)
 
     def finish(self, who: Who, sweep: int) -> None:
         """Close the given members' sweep, which is their `sweep`th."""
