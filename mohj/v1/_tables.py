@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from google.protobuf.message import Message
+from numpy.typing import NDArray
 
 from mohj._arrays import Floats, Ints
 from mohj._definition import Definition
@@ -16,8 +17,11 @@ PAGE_BYTES = 2_500_000
 MAX_DEFINITION_BYTES = 1_000_000
 MAX_ERROR_LENGTH = 4000
 _BYTES_PER_ID = 10
+# Protobuf's own conversions to and from arrays pay off only above this many values.
+_FEW = 40
 
 M = TypeVar("M", bound=Message)
+S = TypeVar("S", bound=np.generic)
 
 
 class Table(NamedTuple):
@@ -34,22 +38,30 @@ class Table(NamedTuple):
         errors = self.errors and {i: self.errors[i] for i in ids.tolist() if i in self.errors}
         return Table(ids, self.x[rows], self.f[rows], self.g[rows], errors)
 
+    @property
+    def _row_bytes(self) -> int:
+        return _BYTES_PER_ID + 8 * (self.x.shape[1] + self.f.shape[1] + self.g.shape[1])
+
     def sizes(self) -> Ints:
         """At least the bytes that each row takes in a message."""
-        columns = self.x.shape[1] + self.f.shape[1] + self.g.shape[1]
-        sizes = np.full(len(self.ids), _BYTES_PER_ID + 8 * columns)
+        sizes = np.full(len(self.ids), self._row_bytes)
         if self.errors:
             sizes += [20 + len(self.errors.get(i, "").encode()) for i in self.ids.tolist()]
         return sizes
 
     def pages(self, most_rows: int | None = None) -> Iterator["Table"]:
         """The rows in parts that each fit in a message; none if there are no rows."""
+        rows = len(self.ids)
+        fits = not self.errors and rows * self._row_bytes <= PAGE_BYTES
+        if fits and 0 < rows <= (most_rows or rows):
+            yield self
+            return
         ends, start = self.sizes().cumsum(), 0
-        while start < len(ends):
+        while start < rows:
             used = ends[start - 1] if start else 0
             stop = max(int(ends.searchsorted(used + PAGE_BYTES, "right")), start + 1)
             stop = min(stop, start + (most_rows or stop))
-            yield self if stop - start == len(ends) else self.take(slice(start, stop))
+            yield self.take(slice(start, stop))
             start = stop
 
 
@@ -102,10 +114,12 @@ def fill(message: M, **matrices: Floats) -> M:
     times faster than handing protobuf the numbers one by one.
     """
     for field, matrix in matrices.items():
-        if matrix.size:
+        if matrix.size > _FEW:
             tag = message.DESCRIPTOR.fields_by_name[field].number << 3 | 2
             data = matrix.astype("<f8", copy=False).tobytes()
             message.MergeFromString(_varint(tag) + _varint(len(data)) + data)
+        elif matrix.size:
+            getattr(message, field).extend(matrix.ravel().tolist())
     return message
 
 
@@ -119,11 +133,15 @@ def read_matrix(values: Any, rows: int | None, columns: int, field: str) -> Floa
         raise ValueError(
             f"{field} must have {rows} row(s) of {columns} value(s), got {count} values"
         )
-    return np.array(values if count else (), dtype=np.float64).reshape(rows, columns)
+    return _array(values, np.float64).reshape(rows, columns)
 
 
 def read_ids(values: Any) -> Ints:
-    return np.array(values if len(values) else (), dtype=np.int64)
+    return _array(values, np.int64)
+
+
+def _array(values: Any, dtype: type[S]) -> NDArray[S]:
+    return np.array(values if len(values) > _FEW else values[:], dtype)
 
 
 def write_points(message: pb.Points, table: Table) -> None:
@@ -146,14 +164,14 @@ def read_results(message: pb.Results | pb.Trials, definition: Definition) -> Tab
     ids = read_ids(message.ids)
     f = read_matrix(message.f, len(ids), len(definition.objectives), "results.f")
     g = read_matrix(message.g, len(ids), len(definition.constraints), "results.g")
+    if not message.failures:
+        return results_table(ids, f, g, {})
     errors = {failure.id: failure.message for failure in message.failures}
-    if errors:
-        failed = np.array(list(errors), dtype=np.int64)
-        f[np.isin(ids, failed) & np.isfinite(f).all(axis=1)] = np.nan
-        extra = failed[~np.isin(failed, ids)]
-        ids = np.concatenate([ids, extra])
-        f, g = (np.vstack([a, np.full((len(extra), a.shape[1]), np.nan)]) for a in (f, g))
-    return results_table(ids, f, g, errors)
+    failed = np.array(list(errors), dtype=np.int64)
+    f[np.isin(ids, failed) & np.isfinite(f).all(axis=1)] = np.nan
+    extra = failed[~np.isin(failed, ids)]
+    f, g = (np.vstack([a, np.full((len(extra), a.shape[1]), np.nan)]) for a in (f, g))
+    return results_table(np.concatenate([ids, extra]), f, g, errors)
 
 
 def write_trials(message: pb.Trials, table: Table) -> None:

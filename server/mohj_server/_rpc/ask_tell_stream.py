@@ -89,7 +89,9 @@ class AskTellStream:
         self._outbox.put_nowait(None)
 
     def _exchange(self, results: Table | None, capacity: int | None) -> None:
-        self._submit(lambda desk: self._study.feeds.exchange(desk, self._feed, results, capacity))
+        self._study.post(
+            lambda desk: self._study.feeds.exchange(desk, self._feed, results, capacity)
+        )
 
     async def _write(self) -> None:
         while True:

@@ -4,33 +4,39 @@ Four bytes (little-endian) give the length of a JSON object. Its "values" are th
 "arrays" list `[name, NumPy type string, shape]` for the arrays whose raw bytes follow, in order.
 """
 
-import json
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
+import orjson
 
-_encode = json.JSONEncoder(separators=(",", ":")).encode
+_ARRAYS = (np.ndarray, np.generic)
+
+
+@cache
+def _type_string(dtype: np.dtype[Any]) -> str:
+    if dtype.hasobject:
+        raise TypeError("an array of Python objects cannot be stored")
+    return dtype.str
 
 
 def pack(fields: Mapping[str, Any]) -> bytes:
     values, arrays, data = {}, [], []
     for name, value in fields.items():
-        if not isinstance(value, np.ndarray | np.generic):
-            values[name] = value
-        elif value.dtype.hasobject:
-            raise TypeError(f"{name} holds Python objects")
-        else:
-            arrays.append((name, value.dtype.str, value.shape))
+        if isinstance(value, _ARRAYS):
+            arrays.append((name, _type_string(value.dtype), value.shape))
             data.append(value.tobytes())
-    header = _encode({"values": values, "arrays": arrays}).encode()
+        else:
+            values[name] = value
+    header = orjson.dumps({"values": values, "arrays": arrays})
     return b"".join([len(header).to_bytes(4, "little"), header, *data])
 
 
 def unpack(payload: bytes) -> dict[str, Any]:
     offset = 4 + int.from_bytes(payload[:4], "little")
-    header = json.loads(payload[4:offset])
+    header = orjson.loads(payload[4:offset])
     fields: dict[str, Any] = header["values"]
     for name, dtype, shape in header["arrays"]:
         array = np.frombuffer(payload, dtype, math.prod(shape), offset)

@@ -2,7 +2,6 @@
 
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -22,6 +21,7 @@ from mohj_server._studies.pages import check_page_size, read_token
 from mohj_server._studies.state import State
 from mohj_server._studies.study import Study, Surroundings
 from mohj_server._studies.summary import Summary
+from mohj_server._studies.turns import TurnThreads
 
 if TYPE_CHECKING:
     from mohj_server._store.store import Store
@@ -41,7 +41,7 @@ class Registry:
     def __init__(self, store: "Store", settings: Settings, observer: Observer) -> None:
         self.store = store
         self._settings = settings
-        self._threads = ThreadPoolExecutor(_TURN_THREADS, "turn")
+        self._threads = TurnThreads(_TURN_THREADS)
         self._around = Surroundings(store, settings, self._threads, observer, time.time())
         self._loaded: dict[int, Study] = {}
         self._lock = threading.Lock()
@@ -114,7 +114,7 @@ class Registry:
             if study.feeds.live():
                 study.last_used = time.monotonic()
                 if not study.busy:
-                    study.submit(lambda _: None)
+                    study.post(lambda _: None)
             elif self._unload_if_idle(study) and not study.deleted:
                 study.retire()
 
@@ -135,5 +135,5 @@ class Registry:
     def close(self) -> None:
         while any(study.busy for study in self.loaded()):
             time.sleep(0.005)
-        self._threads.shutdown()
+        self._threads.close()
         self.store.close()

@@ -1,15 +1,12 @@
-"""Runs a study's operations in turns: catch up on the log, act, commit, and only then answer.
+"""Runs a study's operations in turns: catch up on the log, act, commit, and only then answer."""
 
-Whatever has queued up while one turn ran shares the next, and so its commit.
-"""
-
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from mohj._results import Progress
 from mohj.v1._studies import StudyRecord
 from mohj_server._errors import NotFound, ServiceError, Unavailable
 from mohj_server._logs import log
@@ -21,13 +18,13 @@ from mohj_server._studies.entries import from_row, to_row
 from mohj_server._studies.expiry import end_overdue_leases
 from mohj_server._studies.feeds import Feeds
 from mohj_server._studies.state import State
+from mohj_server._studies.turns import Operation, Request, TurnQueue, TurnThreads, settle
 
 if TYPE_CHECKING:
     from mohj_server._store.log import Log
     from mohj_server._store.store import Store, Turn
 
 T = TypeVar("T")
-Operation = Callable[[Desk], Any]
 _EXPIRY_SCAN_SECONDS = 0.1
 
 
@@ -37,7 +34,7 @@ class Surroundings:
 
     store: "Store"
     settings: Settings
-    threads: Executor
+    threads: TurnThreads
     observer: Observer
     started: float
 
@@ -56,43 +53,34 @@ class Study:
         self._state: State | None = None
         self._scanned_at = 0.0
         self._retired = False
-        self._queue: list[tuple[Operation, Future[Any]]] = []
-        self._queue_lock = threading.Lock()
-        self.busy = False
+        self._queue = TurnQueue(around.threads, self._serve)
+
+    @property
+    def busy(self) -> bool:
+        return self._queue.busy
 
     def submit(self, operation: Callable[[Desk], T]) -> Future[T]:
         """Queue an operation. It may run twice, and its future is set once it is durable."""
         future: Future[T] = Future()
-        with self._queue_lock:
-            self._queue.append((operation, future))
-            idle, self.busy = not self.busy, True
-        if idle:
-            self._around.threads.submit(self._work)
+        self._queue.add(Request(operation, future))
         return future
+
+    def post(self, operation: Callable[[Desk], None]) -> None:
+        """`submit` at less cost, for an operation whose outcome matters only to the feeds."""
+        self._queue.add(Request(operation, None))
 
     def retire(self) -> None:
         """Leave a snapshot, so that the study opens quickly when it is next wanted."""
         self._retired = True
         if self._state:
-            self.submit(lambda _: None)
+            self.post(lambda _: None)
 
     def describe(self, desk: Desk) -> StudyRecord:
         self._halt_if_overdue(desk)
         return desk.state.summary().over(self.created)
 
-    def _work(self) -> None:
-        with self._queue_lock:
-            queue, self._queue = self._queue, []
-        try:
-            self._serve([item for item in queue if item[1].set_running_or_notify_cancel()])
-        finally:
-            with self._queue_lock:
-                self.busy = more = bool(self._queue)
-            if more:  # behind the other studies, so that a busy one cannot keep a thread
-                self._around.threads.submit(self._work)
-
-    def _serve(self, queue: list[tuple[Operation, Future[Any]]]) -> None:
-        operations = [operation for operation, _ in queue]
+    def _serve(self, requests: list[Request]) -> None:
+        operations = [request.operation for request in requests]
         try:
             try:
                 desk, outcomes = self._turn(operations)
@@ -100,18 +88,12 @@ class Study:
                 self._state = None
                 desk, outcomes = self._turn(operations)
         except Exception as error:
-            failure = self._abandon(error)
-            for _, future in queue:
-                future.set_exception(failure)
+            settle(requests, [self._abandon(error)] * len(requests))
             return
         self.feeds.deliver(desk)
         if self._retired:  # a stream that joined just too late would have no one to renew it
             self.feeds.fail(Unavailable("the study is being reloaded"))
-        for (_, future), outcome in zip(queue, outcomes, strict=True):
-            if isinstance(outcome, ServiceError):
-                future.set_exception(outcome)
-            else:
-                future.set_result(outcome)
+        settle(requests, outcomes)
         if desk.state.snapshot_due or (self._retired and desk.state.backlog):
             self._save_snapshot(desk.state)
 
@@ -142,11 +124,14 @@ class Study:
             summary = state.summary()
             started = time.perf_counter()
             turn.commit(Append(self.key, position, rows, summary.packed() if rows else b""))
-        after, observer = summary.progress, around.observer
-        self.pending = after.pending
         if rows:
-            observer.committed(time.perf_counter() - started)
-            observer.evaluated(after.evaluated - before.evaluated, after.failed - before.failed)
+            around.observer.committed(time.perf_counter() - started)
+        self._report(desk, before, summary.progress)
+        return desk, outcomes
+
+    def _report(self, desk: Desk, before: Progress, after: Progress) -> None:
+        observer, self.pending = self._around.observer, after.pending
+        observer.evaluated(after.evaluated - before.evaluated, after.failed - before.failed)
         for seconds in desk.ask_seconds:
             observer.asked(seconds)
         if desk.lost:
@@ -155,7 +140,6 @@ class Study:
         if after.stop_reason and not before.stop_reason:
             text = "stopped after %d evaluations: %s"
             log.info(text, after.evaluated, after.stop_reason, extra=self._tag)
-        return desk, outcomes
 
     def _attempt(self, operation: Operation, desk: Desk) -> Any:
         self._halt_if_overdue(desk)
