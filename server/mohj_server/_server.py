@@ -23,7 +23,7 @@ from mohj_server._rpc.guard import Guard
 from mohj_server._rpc.problem_calls import ProblemCalls
 from mohj_server._rpc.study_calls import StudyCalls
 from mohj_server._rpc.worker_calls import WorkerCalls
-from mohj_server._runs.run import Runs
+from mohj_server._runs.runs import Runs
 from mohj_server._settings import Settings
 from mohj_server._studies.registry import Registry
 

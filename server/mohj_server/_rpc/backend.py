@@ -12,7 +12,7 @@ from mohj.v1._studies import study_message
 from mohj_server._errors import Invalid
 from mohj_server._observer import Observer
 from mohj_server._pool import Pool
-from mohj_server._runs.run import Runs
+from mohj_server._runs.runs import Runs
 from mohj_server._settings import Settings
 from mohj_server._studies.desk import Desk
 from mohj_server._studies.identity import study_id_of

@@ -1,10 +1,11 @@
-"""One run in a thread of its own, and the set of those under way."""
+"""One run in a thread of its own."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from mohj import metrics
@@ -15,7 +16,6 @@ from mohj_server._logs import log
 from mohj_server._pool import Pool, PoolUnavailable, ProblemRef
 from mohj_server._runs.rounds import in_process, through_pool
 from mohj_server._runs.sources import Source, Standing
-from mohj_server._settings import Quotas
 
 _SLICE_SECONDS = 0.05
 _RETRY_SECONDS = 1
@@ -29,7 +29,7 @@ class Plan:
     open_source: Callable[[], Source]
 
 
-class _Slices:
+class Slices:
     """Lets two runs compute at a time, in the order in which they asked."""
 
     def __init__(self) -> None:
@@ -47,7 +47,7 @@ class _Slices:
 
 
 class Run:
-    def __init__(self, plan: Plan, pool: Pool, slices: _Slices) -> None:
+    def __init__(self, plan: Plan, pool: Pool, slices: Slices) -> None:
         #: The final standing and its metrics.
         self.done: Future[tuple[Standing, dict[str, float]]] = Future()
         self.done.set_running_or_notify_cancel()  # no one watcher may cancel it for the others
@@ -82,30 +82,33 @@ class Run:
                     raise Unavailable(str(error)) from None
 
     def _attempt(self) -> Standing:
-        record, problem = self._plan.record, self._plan.problem.load()
         self._source = source = self._plan.open_source()
         try:
-            with ExitStack() as stack:
-                if problem.cheap:
-                    rounds = in_process(source, problem)
-                else:
-                    lane = stack.enter_context(self._pool.lane(self._plan.problem))
-                    rounds = through_pool(source, lane, record.definition.algorithm != "paper")
-                if problem.cheap and not record.name:
-                    # These never wait. Left to themselves, a few dozen would starve the event loop.
-                    more = True
-                    while more:
-                        with self._slices.turn():
-                            more = self._go_on(rounds, _SLICE_SECONDS)
-                else:
-                    self._go_on(rounds, float("inf"))
+            self._evaluate(source)
         except Exception:
             with suppress(ServiceError):
                 source.close()
             raise
         return source.close()
 
-    def _go_on(self, rounds: Iterator[None], seconds: float) -> bool:
+    def _evaluate(self, source: Source) -> None:
+        record, problem = self._plan.record, self._plan.problem.load()
+        if not problem.cheap:
+            with self._pool.lane(self._plan.problem) as lane:
+                self._go_on(through_pool(source, lane, record.definition.algorithm != "paper"))
+        elif record.name:
+            self._go_on(in_process(source, problem))
+        else:
+            self._go_on_in_slices(in_process(source, problem))
+
+    def _go_on_in_slices(self, rounds: Iterator[None]) -> None:
+        """For rounds that never wait. A few dozen such runs at once would starve the event loop."""
+        more = True
+        while more:
+            with self._slices.turn():
+                more = self._go_on(rounds, _SLICE_SECONDS)
+
+    def _go_on(self, rounds: Iterator[None], seconds: float = math.inf) -> bool:
         """Do rounds for a while, and say whether there are more to do."""
         until = time.monotonic() + seconds
         for _ in rounds:
@@ -125,51 +128,3 @@ class Run:
         except Exception:  # a plug-in's faulty sampler must not cost the caller the front
             log.exception("the true front could not be sampled")
             return {}
-
-
-class Runs:
-    """Used from the event loop only."""
-
-    def __init__(self, pool: Pool, quotas: Quotas) -> None:
-        self._pool = pool
-        self._quotas = quotas
-        self._slices = _Slices()
-        self._runs: dict[Run, str] = {}  # with the study's uid, if it has one
-
-    def active(self) -> list[Run]:
-        return [run for run in self._runs.copy() if not run.done.done()]
-
-    def check_room(self, uid: str) -> None:
-        if not self._under_way(uid):
-            wanted = 1 + sum(not run.cancelled.is_set() for run in self.active())
-            self._quotas.check_room("runs", "concurrent runs", wanted)
-
-    def _under_way(self, uid: str) -> Run | None:
-        same = (run for run in self.active() if uid and self._runs[run] == uid)
-        return next((run for run in same if not run.cancelled.is_set()), None)
-
-    def watch(self, plan: Plan, detach: bool) -> Run:
-        """Start the run, or join it if it is under way. Pair each call with `unwatch`."""
-        self.check_room(plan.record.uid)
-        run = self._under_way(plan.record.uid)
-        if run is None:
-            run = Run(plan, self._pool, self._slices)
-            self._runs = {old: self._runs[old] for old in self.active()} | {run: plan.record.uid}
-            run.thread.start()
-        run.detached |= detach
-        run.watchers += 1
-        return run
-
-    def unwatch(self, run: Run) -> None:
-        run.watchers -= 1
-        if not run.watchers and not run.detached:
-            run.cancelled.set()
-        if run.done.done():  # lets go of its search
-            self._runs.pop(run, None)
-
-    def close(self) -> None:
-        runs = self.active()
-        for run in runs:
-            run.cancelled.set()
-        for run in runs:
-            run.thread.join()
