@@ -13,8 +13,7 @@ def _normalised(f: Floats) -> Floats:
     halved = f / 2  # so that the widest range cannot overflow
     shifted = halved - halved.min(axis=0)
     span = shifted.max(axis=0)
-    scaled: Floats = shifted[:, span > 0] / span[span > 0]
-    return scaled
+    return shifted[:, span > 0] / span[span > 0]
 
 
 def knee_row(f: Floats) -> int:
@@ -71,5 +70,4 @@ def _evenly_along(unit: Floats, k: int) -> list[int]:
     marks = np.linspace(0, along[-1], k)
     nearest = np.searchsorted((along[1:] + along[:-1]) / 2, marks)
     close = np.abs(along[nearest] - marks) <= marks[1] / 3
-    rows: list[int] = order[nearest[close]].tolist()
-    return rows
+    return order[nearest[close]].tolist()

@@ -90,7 +90,7 @@ def hausdorff(front: ArrayLike, reference: ArrayLike) -> float:
 
 
 def spread(front: ArrayLike, reference: ArrayLike) -> float:
-    """Deb's Δ for two objectives: 0 for even spacing from one end of the reference to the other."""
+    """Deb's Δ, the paper's Eq. 16: 0 for even spacing between the reference's two ends."""
     a, b = (f[np.lexsort(f.T[::-1])] for f in _pair(front, reference))
     if a.shape[1] != 2:
         raise ValueError(f"spread is defined for 2 objectives, got {a.shape[1]}")
@@ -140,8 +140,7 @@ def _corner(reference: ArrayLike) -> Floats:
     if not len(points):
         raise ValueError("reference is empty")
     span = np.ptp(points, axis=0)
-    corner: Floats = points.max(axis=0) + np.where(span > 0, span, 1) / 10
-    return corner
+    return points.max(axis=0) + np.where(span > 0, span, 1) / 10
 
 
 def _summary(front_f: Floats, true_front: Floats) -> dict[str, float]:

@@ -64,9 +64,7 @@ class Allocation:
         rates = (self.rewards + IMAGINED_TRIES * average) / (self.tries + IMAGINED_TRIES)
         merits = self._prior * rates**GREED
         earned = merits * ((1 - EVEN) / merits.sum()) + self._even
-        return np.asarray(
-            earned * (1 - maturity * self._reserved.sum()) + maturity * self._reserved
-        )
+        return earned * (1 - maturity * self._reserved.sum()) + maturity * self._reserved
 
     def draw(self, rng: Random, count: int, maturity: float) -> Ints:
         """Moves in rising order."""

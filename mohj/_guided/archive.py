@@ -25,7 +25,7 @@ FAR = 1e9
 def _nondominated(f: Floats) -> Bools:
     """Of equal rows the last is kept, which lets the search drift across plateaus."""
     rows = np.repeat(f, 2, axis=1) if f.shape[1] == 1 else f
-    return np.asarray(moocore.is_nondominated(rows[::-1])[::-1])
+    return moocore.is_nondominated(rows[::-1])[::-1]
 
 
 class Archive:

@@ -15,4 +15,4 @@ def weighted(rng: Random, weights: Floats, count: int) -> Ints:
 
 
 def log_uniform(rng: Random, low: float, high: float, shape: int | tuple[int, ...]) -> Floats:
-    return np.asarray(low * (high / low) ** rng.random(shape))
+    return low * (high / low) ** rng.random(shape)

@@ -34,7 +34,7 @@ class Cube:
         offsets = u - centre
         if self.any_unordered:
             offsets[:, self.unordered] = 0.5 * (offsets[:, self.unordered] != 0)
-        return np.asarray(np.einsum("ij,ij->i", offsets, offsets))
+        return np.einsum("ij,ij->i", offsets, offsets)
 
     def features(self, u: Floats) -> Floats:
         """Snapped points as a model takes them. The first `d` columns are still the axes."""

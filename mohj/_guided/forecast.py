@@ -63,7 +63,7 @@ class Forecast:
         if self.objectives:
             return derivatives[:, : self.objectives]
         violated = self._outputs(features) > 0
-        return np.asarray(np.einsum("pk,pk...->p...", violated, derivatives)[:, None])
+        return np.einsum("pk,pk...->p...", violated, derivatives)[:, None]
 
     def linearised(self, u: Floats) -> Linearised:
         features = self.cube.features(u)

@@ -13,7 +13,7 @@ def margins(y: Floats, front: Floats) -> NDArray[np.float32]:
     result = columns[0] - rows[:, :1]
     for i in range(1, len(columns)):
         np.maximum(result, columns[i] - rows[:, i : i + 1], out=result)
-    return np.asarray(result)
+    return result
 
 
 def gain(y: Floats, front: Floats) -> Floats:
@@ -30,4 +30,4 @@ def separations(y: Floats, others: Floats) -> NDArray[np.float32]:
     result = np.abs(columns[0] - rows[:, :1])
     for i in range(1, len(columns)):
         result += np.abs(columns[i] - rows[:, i : i + 1])
-    return np.asarray(result)
+    return result

@@ -22,4 +22,4 @@ class Hazards:
             return np.zeros(len(u), dtype=bool)
         # einsum, unlike a matrix product, rounds alike however many threads BLAS has.
         distances = np.einsum("ij,ij->i", self._u, self._u) - 2 * np.einsum("ik,jk", u, self._u)
-        return np.asarray(distances.argmin(axis=1) < self._failures)
+        return distances.argmin(axis=1) < self._failures

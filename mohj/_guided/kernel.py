@@ -79,7 +79,7 @@ class Covariance:
             if not failed:
                 break
             self.matrix.flat[:: len(lower) + 1] *= 1 + jitter
-        return np.asarray(lower)
+        return lower
 
     def slope(self, weights: Floats) -> Floats:
         """The gradient of Σ weights·matrix by the shape."""
@@ -87,7 +87,7 @@ class Covariance:
         squares, decay = z * z, self._decay * weights
 
         def form(matrix: Floats, columns: Floats) -> Floats:
-            return np.asarray(((matrix @ columns) * columns).sum(axis=0))
+            return ((matrix @ columns) * columns).sum(axis=0)
 
         local = 2 / 3 * terms.sharpness**2 * (form(decay, z) - decay.sum(axis=1) @ squares)
         quadratic = terms.quadratic**0.5 * form(self._products * weights, z)
@@ -118,4 +118,4 @@ def learn_shape(points: Floats, values: Floats) -> Floats:
         steps = steps * np.where(signs * last < 0, 0.5, 1 + 0.25 * signs * last)
         shape, last = shape + steps * signs, signs
     shape[-1] = max(shape[-1], -23)
-    return np.asarray(shape)
+    return shape

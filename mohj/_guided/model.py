@@ -40,7 +40,7 @@ class Model:
 
     def _distances(self, x: Floats) -> Floats:
         squared = np.concatenate([x, x * x, np.ones((len(x), 1))], axis=1) @ self._expansion
-        return np.asarray(np.sqrt(np.abs(squared, out=squared), out=squared))
+        return np.sqrt(np.abs(squared, out=squared), out=squared)
 
     def _warped(self, x: Floats, r: Floats, decay: Floats) -> Floats:
         matern = r * (1 / 3)
@@ -49,7 +49,7 @@ class Model:
         matern += 1
         matern *= decay
         trend = ((x @ self._quadratic + self._linear) * x).sum(axis=2) + self._constant
-        return np.asarray((matern @ self._alpha.transpose(0, 2, 1))[:, :, 0] + trend).T
+        return ((matern @ self._alpha.transpose(0, 2, 1))[:, :, 0] + trend).T
 
     def predict(self, points: Floats) -> Floats:
         """Points × outputs."""
@@ -71,7 +71,7 @@ class Model:
         x, _, pull, slopes = self._expand(points)
         local = (pull @ self._data - pull.sum(axis=2, keepdims=True) * x) * self._metric
         warped = local + 2 * x @ self._quadratic + self._linear
-        return np.asarray(warped * (slopes / self._frame.radius)).transpose(1, 0, 2)
+        return (warped * (slopes / self._frame.radius)).transpose(1, 0, 2)
 
     def hessians(self, points: Floats) -> Floats:
         """Points × outputs × axes × axes.
@@ -86,4 +86,4 @@ class Model:
         warped += 2 * self._quadratic[:, None]
         axes = np.arange(x.shape[1])
         warped[:, :, axes, axes] -= pull.sum(axis=2, keepdims=True) * self._metric
-        return np.asarray(warped * (slopes[..., None] / self._frame.radius**2)).swapaxes(0, 1)
+        return (warped * (slopes[..., None] / self._frame.radius**2)).swapaxes(0, 1)

@@ -182,11 +182,11 @@ class Mover:
     def _separations(self, rows: Ints) -> Floats:
         apart = np.add(separations(self.scene.y[rows], self.scene.y), 1e-12, dtype=float)
         apart[np.arange(len(rows)), rows] = 1e60
-        return np.asarray(apart)
+        return apart
 
     def _near(self, apart: Floats) -> Ints:
         """For each row a random point, the likelier the nearer."""
-        return np.asarray((apart * self.rng.random(apart.shape[1]) ** 3).argmin(axis=1))
+        return (apart * self.rng.random(apart.shape[1]) ** 3).argmin(axis=1)
 
 
 _METHODS: dict[Move, Callable[[Mover, Floats, Ints], Floats]] = {

@@ -53,7 +53,7 @@ def neighbourhood(
 def _thinned(size: int, available: int) -> Ints:
     ranks, core = np.arange(size), int(CORE * size)
     beyond = np.maximum(ranks - core, 0) / (size - 1 - core)
-    return np.asarray(ranks + ((available - size) * beyond**2).astype(int))
+    return ranks + ((available - size) * beyond**2).astype(int)
 
 
 class Lesson:

@@ -106,7 +106,7 @@ def _mixes(rng: Random, shape: tuple[int, int, int, int]) -> tuple[Floats, Float
 
 
 def _norms(vectors: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None])
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]
 
 
 def _within(steps: Floats, reach: Floats) -> Floats:
@@ -114,4 +114,4 @@ def _within(steps: Floats, reach: Floats) -> Floats:
 
 
 def _normalised(weights: Floats) -> Floats:
-    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
+    return weights / weights.sum(axis=-1, keepdims=True)

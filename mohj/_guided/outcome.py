@@ -19,7 +19,7 @@ FEW = 256
 
 
 def _dominated(columns: Floats, by: Floats) -> Bools:
-    return np.asarray((columns >= by[:, None]).all(axis=0) & (columns != by[:, None]).any(axis=0))
+    return (columns >= by[:, None]).all(axis=0) & (columns != by[:, None]).any(axis=0)
 
 
 class ExactFront:
@@ -44,8 +44,8 @@ class ExactFront:
     def _survivors(f: Floats, newcomers: int) -> Bools:
         if newcomers > FEW or f.shape[1] in (2, 3):
             if f.shape[1] == 1:
-                return np.asarray(f[:, 0] == f.min())
-            return np.asarray(moocore.is_nondominated(f, keep_weakly=True))
+                return f[:, 0] == f.min()
+            return moocore.is_nondominated(f, keep_weakly=True)
         columns, alive = np.ascontiguousarray(f.T), np.ones(len(f), dtype=bool)
         opposite = -columns
         for row in range(len(f) - newcomers, len(f)):

@@ -56,7 +56,7 @@ class Scene:
         """How far inside a preferred region each row is; negative outside."""
         if not len(self.corners):
             return np.full(len(y), np.inf)
-        return np.asarray((self.corners - y[:, None]).min(axis=2).max(axis=1))
+        return (self.corners - y[:, None]).min(axis=2).max(axis=1)
 
     def gain(self, y: Floats) -> Floats:
         ahead = gain(y, self.front)

@@ -150,7 +150,7 @@ class Steering:
         history = self.mover.history
         modelled = (history.move[ids] >= Move.SCREEN) & (history.parent[ids] >= 0)
         before = np.where(modelled, np.minimum(history.parent[ids], ids), ids)
-        return np.asarray(np.linalg.norm(history.u[ids] - history.u[before], axis=1))
+        return np.linalg.norm(history.u[ids] - history.u[before], axis=1)
 
     def _varied(self, u: Floats, parents: Ints, data: Neighbourhood) -> Floats:
         """The same steps, stretched and shaken. Climbs that end in one place teach nothing."""
@@ -167,7 +167,7 @@ class Steering:
         points, others = u - data.u[0], data.u - data.u[0]
         squared = (others * others).sum(axis=1) - 2 * points @ others.T
         enough = np.sort(squared, axis=1)[:, min(len(others) - 1, self.mover.cube.d + 2)]
-        return np.asarray(np.sqrt(np.abs(enough + (points * points).sum(axis=1))) + 1e-14)
+        return np.sqrt(np.abs(enough + (points * points).sum(axis=1))) + 1e-14
 
     def _choose(
         self, u: Floats, moves: Ints, forecast: Forecast, scene: Scene

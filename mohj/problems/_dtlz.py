@@ -19,8 +19,7 @@ _FIRST_PEAK, _RECOVERY, _SECOND_PEAK = 0.2514118360, 0.6316265308, 0.8594008566
 
 
 def _total(terms: Floats) -> Floats:
-    total: Floats = terms.sum(axis=1, keepdims=True)
-    return total
+    return terms.sum(axis=1, keepdims=True)
 
 
 def _bowl(rest: Floats) -> Floats:

@@ -53,8 +53,7 @@ def simplex(m: int, count: int) -> Floats:
 
 def sphere(m: int, count: int) -> Floats:
     directions = simplex(m, count)
-    points: Floats = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    return points
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
 
 
 def scattered(draw: Callable[[np.random.Generator, int], Floats], count: int) -> Floats:

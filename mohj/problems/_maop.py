@@ -13,8 +13,7 @@ from mohj.problems._problem import Problem
 
 def maop1_distance(x: Floats, m: int) -> Floats:
     offset = x[:, m - 1 :] - 0.5
-    g: Floats = (offset**2 + 1 - np.cos(20 * np.pi * offset)).sum(axis=1) / x.shape[1]
-    return g
+    return (offset**2 + 1 - np.cos(20 * np.pi * offset)).sum(axis=1) / x.shape[1]
 
 
 def maop2_distance(x: Floats, m: int) -> Floats:
@@ -22,8 +21,7 @@ def maop2_distance(x: Floats, m: int) -> Floats:
     every_fifth = slice(-m % 5, None, 5)
     sines = np.sin(np.pi / 2 * x[:, : m - 1]).prod(axis=1, keepdims=True)
     offset[:, every_fifth] += 0.5 - sines
-    g: Floats = 200 * (offset**2).sum(axis=1)
-    return g
+    return 200 * (offset**2).sum(axis=1)
 
 
 def _inverted(weights: Floats) -> Floats:

@@ -18,8 +18,7 @@ from mohj.problems._problem import Problem
 
 
 def _phase(x: Floats, j: Floats, turns: int) -> Floats:
-    phase: Floats = 2 * turns * np.pi * x[:, :1] + j * (np.pi / x.shape[1])
-    return phase
+    return 2 * turns * np.pi * x[:, :1] + j * (np.pi / x.shape[1])
 
 
 def _sine_set(x: Floats, j: Floats) -> Floats:
@@ -42,8 +41,7 @@ def _surface_set(x: Floats, j: Floats) -> Floats:
 
 
 def _total(terms: Floats) -> Floats:
-    total: Floats = terms.sum(axis=1)
-    return total
+    return terms.sum(axis=1)
 
 
 def _squares(y: Floats, j: Floats) -> Floats:

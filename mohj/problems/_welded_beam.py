@@ -28,8 +28,7 @@ def _shear(weld: Floats, length: Floats, height: Floats) -> Floats:
     radius = np.sqrt(length**2 / 4 + half_depth_squared)
     direct = LOAD / throat
     torsion = direct * (OVERHANG + length / 2) * radius / (length**2 / 12 + half_depth_squared)
-    stress: Floats = np.sqrt(direct**2 + torsion**2 + direct * torsion * length / radius)
-    return stress
+    return np.sqrt(direct**2 + torsion**2 + direct * torsion * length / radius)
 
 
 def _bending_width(height: Floats) -> Floats:

@@ -13,18 +13,15 @@ from mohj.problems._problem import Problem
 
 
 def _linear_distance(rest: Floats) -> Floats:
-    g: Floats = 1 + np.add.reduce(rest, axis=1) * (9 / rest.shape[1])
-    return g
+    return 1 + np.add.reduce(rest, axis=1) * (9 / rest.shape[1])
 
 
 def _rastrigin_distance(rest: Floats) -> Floats:
-    g: Floats = 1 + (rest**2 + 10 - 10 * np.cos(4 * np.pi * rest)).sum(axis=1)
-    return g
+    return 1 + (rest**2 + 10 - 10 * np.cos(4 * np.pi * rest)).sum(axis=1)
 
 
 def _root_distance(rest: Floats) -> Floats:
-    g: Floats = 1 + 9 * (rest.sum(axis=1) / rest.shape[1]) ** 0.25
-    return g
+    return 1 + 9 * (rest.sum(axis=1) / rest.shape[1]) ** 0.25
 
 
 def _convex(f1: Floats, g: Floats) -> Floats:
@@ -40,8 +37,7 @@ def _broken(f1: Floats, g: Floats) -> Floats:
 
 
 def _uneven(x1: Floats) -> Floats:
-    f1: Floats = 1 - np.exp(-4 * x1) * np.sin(6 * np.pi * x1) ** 6
-    return f1
+    return 1 - np.exp(-4 * x1) * np.sin(6 * np.pi * x1) ** 6
 
 
 # Where the derivative of `_uneven` first vanishes.

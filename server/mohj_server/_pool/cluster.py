@@ -110,8 +110,7 @@ class DaskBackend:
                     raise CancelledError
                 if self._client is not client:
                     raise ConnectionError("the scheduler stopped answering")
-            timed: Timed = future.result()
-            return timed
+            return future.result()
         finally:
             future.release()
 
