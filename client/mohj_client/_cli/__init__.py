@@ -14,6 +14,7 @@ import typer
 from mohj_client._cli import builtin, by_hand, init, report, serve, studies, worker
 from mohj_client._cli.groups import expand_groups
 from mohj_client._errors import ServiceError
+from mohj_client._remarks import note
 
 _STYLE = {"rich_markup_mode": None, "add_completion": False, "pretty_exceptions_enable": False}
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -77,8 +78,7 @@ def _prepare_process() -> None:
 
 
 def _fail(message: str, status: int = 1) -> NoReturn:
-    text = " ".join(message.splitlines())
-    print("mohj:", "".join(c if c.isprintable() else " " for c in text), file=sys.stderr)
+    note(" ".join(message.splitlines()))
     sys.exit(status)
 
 

@@ -1,6 +1,5 @@
 """The commands on built-in problems: `run`, `problems` and `evaluate`."""
 
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,6 +16,7 @@ from mohj_client._cli.options import (
     number_rows,
 )
 from mohj_client._cli.target import Target, flag
+from mohj_client._remarks import note
 
 Benchmark = Annotated[str, typer.Argument(metavar="BENCHMARK", help="A name from `mohj problems`.")]
 
@@ -99,20 +99,12 @@ def problems(target: Target) -> None:
 
     with target.connect("none") as client:
         found = client.problems()
-    display.print_table(
-        ("name", "alias", "variables", "objectives", "constraints", "description"),
-        [
-            (
-                p.name,
-                " ".join(p.aliases),
-                len(p.variables),
-                len(p.objectives),
-                len(p.constraints),
-                p.description,
-            )
-            for p in found
-        ],
-    )
+    rows = []
+    for problem in found:
+        sizes = map(len, (problem.variables, problem.objectives, problem.constraints))
+        rows.append((problem.name, " ".join(problem.aliases), *sizes, problem.description))
+    header = ("name", "alias", "variables", "objectives", "constraints", "description")
+    display.print_table(header, rows)
 
 
 def evaluate(
@@ -146,4 +138,4 @@ def evaluate(
         trials = client.evaluate(benchmark, rows, **vars(size))
     export(out, trials)
     for row, error in trials.errors.items():
-        print(f"point {row + 1} failed: {error}", file=sys.stderr)
+        note(f"point {row + 1} failed: {error}")

@@ -9,6 +9,7 @@ import typer
 from mohj_client._cli.joining import opened
 from mohj_client._cli.options import DecimalMark, StudyName
 from mohj_client._cli.target import Target
+from mohj_client._remarks import note
 
 if TYPE_CHECKING:
     from mohj_client._blocking import Study
@@ -50,8 +51,6 @@ def ask(
 
 
 def _remark(rows: Sequence[tuple[str, str]], verdict: str) -> None:
-    from mohj_client._cli.display import note
-
     for place, cause in sorted(rows, key=lambda row: int(row[0].split()[-1])):
         note(f"{place} {verdict}: {cause}")
 

@@ -1,6 +1,5 @@
 """What commands show in the terminal. Users' text is never read as markup."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -68,12 +67,6 @@ def progress_bar(title: str) -> Iterator[Callable[[Progress], None]]:
             bar.update(task, completed=at.evaluated, total=at.budget, note=note)
 
         yield show
-
-
-def note(text: str) -> None:
-    """A remark on standard error. It may quote a simulator, which must not steer the terminal."""
-    lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.split("\n"))
-    print("mohj:", "\n  ".join(lines), file=sys.stderr)
 
 
 def print_table(header: Sequence[str] | None, rows: Iterable[Sequence[object]]) -> None:

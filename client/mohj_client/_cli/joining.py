@@ -1,6 +1,5 @@
 """Finds the study that a command's STUDY argument means: a name, or a study file."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from mohj_client._cli.target import RETRY_SECONDS, Target
 from mohj_client._errors import InvalidRequestError
+from mohj_client._remarks import note
 
 if TYPE_CHECKING:
     from mohj_client._blocking import Study
@@ -51,9 +51,8 @@ def joined(
             study.prefer(wanted.reference_points)
         for name, limit in vars(wanted.limits).items():
             if limit and limit < (kept := getattr(stored.limits, name) or 0):
-                print(
-                    f"mohj: the study keeps its {name} of {kept:.15g}, above the file's "
-                    f"{limit:.15g}; `mohj studies extend` can lower it.",
-                    file=sys.stderr,
+                note(
+                    f"the study keeps its {name} of {kept:.15g}, above the file's "
+                    f"{limit:.15g}; `mohj studies extend` can lower it."
                 )
         yield study

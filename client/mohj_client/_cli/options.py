@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
+
+if TYPE_CHECKING:
+    from mohj._results import Front
 
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="Its name or its file.")]
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
@@ -45,7 +48,7 @@ class Selection:
     ] = None
     knee: Annotated[bool, typer.Option("--knee", help="Only the best compromise.")] = False
 
-    def of(self, front: Any) -> Any:
+    def of(self, front: "Front") -> "Front":
         if self.knee:
             return front.knee()
         return front.subset(self.subset) if self.subset else front

@@ -9,6 +9,7 @@ import typer
 
 from mohj_client._cli.options import Out, Selection, StudyPath
 from mohj_client._cli.target import Target, flag
+from mohj_client._remarks import note
 
 if TYPE_CHECKING:
     from mohj_client._blocking import Study
@@ -114,9 +115,9 @@ def _work(worker: "Worker", study: "Study", runs: Path) -> None:
     from mohj_client._worker.signals import stopping_on_signals
 
     if study.last_progress.stop_reason:
-        display.note(f"{study.name!r} has ended; raise its limits or use `mohj studies extend`.")
+        note(f"{study.name!r} has ended; raise its limits or use `mohj studies extend`.")
     elif not any(vars(study._definition.limits).values()) and study.algorithm == "guided":
-        display.note(f"{study.name!r} has no budget or other limit, so it runs until Ctrl-C.")
+        note(f"{study.name!r} has no budget or other limit, so it runs until Ctrl-C.")
     # A run makes dozens of system calls, and after each would wait this long for a private
     # server's search to let go of the interpreter. The default is 5 ms.
     sys.setswitchinterval(0.0005)
@@ -127,16 +128,16 @@ def _work(worker: "Worker", study: "Study", runs: Path) -> None:
         ):
             worker.run(show)
     except CommandFails as error:
-        display.note(f"{error}. The last run: {worker.last_error}")
-        display.note(f"the runs are in {runs}. To go on regardless, add --max-failures 0.")
+        note(f"{error}. The last run: {worker.last_error}")
+        note(f"the runs are in {runs}. To go on regardless, add --max-failures 0.")
         raise typer.Exit(1) from None
     if signals:
         done = study.last_progress.evaluated
-        display.note(f"stopped with {done:,} result(s) stored; the same command resumes.")
+        note(f"stopped with {done:,} result(s) stored; the same command resumes.")
         raise typer.Exit(128 + signals[0])
     if worker.failed:
         cause = f"The last: {worker.last_error}"
-        display.note(f"{worker.failed:,} run(s) failed, and are kept in {runs}. {cause}")
+        note(f"{worker.failed:,} run(s) failed, and are kept in {runs}. {cause}")
         at = study.last_progress
         if at.failed == at.evaluated:
             raise typer.Exit(1)

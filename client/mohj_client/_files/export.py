@@ -15,6 +15,7 @@ from mohj._variables import Categorical
 from mohj_client._files.cells import guarded, labels
 from mohj_client._files.outputs import Outputs
 from mohj_client._files.text import folded, replacing
+from mohj_client._remarks import printable
 
 
 class _Records(NamedTuple):
@@ -63,7 +64,7 @@ def _trial_records(trials: Trials, with_status: bool) -> _Records:
 
 
 def _one_line(text: str) -> str:
-    return guarded(" ".join("".join(c if c.isprintable() else " " for c in text).split()))
+    return guarded(" ".join(printable(text).split()))
 
 
 def _csv_rows(records: _Records) -> Iterator[list[Any]]:

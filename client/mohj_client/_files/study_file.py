@@ -1,7 +1,6 @@
 """Reads a study file."""
 
 import re
-import sys
 import tomllib
 import unicodedata
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from mohj_client._files import study_schema as schema
 from mohj_client._files.outputs import Bound, read_bound
 from mohj_client._files.study_errors import Mistake, first_mistake, line_of, syntax_mistake
 from mohj_client._files.text import read_text, suggestion
+from mohj_client._remarks import note
 
 # Web pages and word processors put these where a space was typed.
 _ODD_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u3000": " ", "\u200b": None})
@@ -105,7 +105,7 @@ def _check_guess(path: Path, text: str) -> None:
             raise ValueError(f"{path}, line {number}: its encoding is unknown; save it as UTF-8")
         if not code.isascii():
             guess = f"not UTF-8, so read as Windows-1252: {code[:80]}"
-            print(f"mohj: {path}, line {number}: {guess}", file=sys.stderr)
+            note(f"{path}, line {number}: {guess}")
 
 
 def read_study_file(path: Path) -> StudyFile:

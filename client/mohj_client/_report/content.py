@@ -38,9 +38,8 @@ def _failures(trials: Trials) -> dict[str, Any]:
     groups: dict[str, list[int]] = {}
     for trial in trials.ids[trials.failed].tolist():
         text = trials.errors.get(trial) or "no finite value, and no reason given"
-        groups.setdefault(text.partition("\n")[0].partition("; standard ")[0][:200], []).append(
-            trial
-        )
+        cause = text.partition("\n")[0].partition("; standard ")[0][:200]
+        groups.setdefault(cause, []).append(trial)
     ordered = sorted(groups.items(), key=lambda group: -len(group[1]))
     shown = [
         {
