@@ -1,6 +1,5 @@
 """The guided search's own CPU time and memory, on an objective that costs next to nothing."""
 
-import argparse
 import time
 from collections.abc import Callable
 from functools import partial
@@ -11,6 +10,7 @@ import psutil
 
 from benchmarks.arena.peers import PEERS
 from benchmarks.arena.problems import Problem
+from benchmarks.parts import chosen
 from mohj._arrays import Floats
 from mohj._definition import define
 from mohj._engine import Engine
@@ -23,7 +23,7 @@ Log = list[tuple[Proposal, Floats]]
 def objectives(m: int, x: Floats) -> Floats:
     """Distances to m points. Most good trials are non-dominated, which is the costly case."""
     centres = np.random.default_rng(0).uniform(0.2, 0.8, (m, x.shape[1]))
-    return np.asarray(np.linalg.norm(x[:, None] - centres, axis=2))
+    return np.linalg.norm(x[:, None] - centres, axis=2)
 
 
 def _engine(d: int = 10, m: int = 2, models: bool = True) -> Engine:
@@ -97,12 +97,8 @@ def long_study(m: int, window: int = 2000) -> None:
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {"short": short_studies}
     parts |= {f"long-{m}": partial(long_study, m) for m in (2, 10)}
-    parser = argparse.ArgumentParser("python -m benchmarks.guided_cost", description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    for name, part in parts.items():
-        if only in (None, name):
-            part()
+    for part in chosen(parts, __doc__):
+        part()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The guided search with constraints, with a preference, and with many workers."""
 
-import argparse
 import heapq
 from collections.abc import Callable
 from statistics import median
@@ -14,6 +13,7 @@ from pymoo.problems.static import StaticProblem
 import mohj
 from benchmarks.arena import problems as arena
 from benchmarks.arena.quality import quality
+from benchmarks.parts import chosen
 from mohj import problems
 from mohj._arrays import Floats
 
@@ -146,12 +146,8 @@ def workers(target: float = 0.69) -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (constraints, preference, workers)}
-    parser = argparse.ArgumentParser("python -m benchmarks.guided_features", description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    for name, part in parts.items():
-        if only in (None, name):
-            part()
+    for part in chosen(parts, __doc__):
+        part()
 
 
 if __name__ == "__main__":

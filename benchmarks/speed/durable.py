@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from mohj_client import AsyncClient
 from tests.support.processes import ROOT, ServerProcess, free_port
 
 _names = (f"study-{number}" for number in itertools.count())
-BATCH = 256
+BATCH, TRIALS = 256, 1000
 
 
 @contextmanager
@@ -84,9 +85,12 @@ async def _bare(port: int, d: int, rounds: int) -> int:
 def single(folder: Path) -> None:
     problem = problems.get("zdt1", n_variables=10)
     with ServerProcess(folder) as server, _peer("optuna", folder) as port, asyncio.Runner() as loop:
-        ours = rate(lambda: loop.run(_ask_tell(server.address, problem, 1, budget=1000)))
+        ours = rate(lambda: loop.run(_ask_tell(server.address, problem, 1, budget=TRIALS)))
         title = "AskTell, guided, a point a message, against Optuna's proxy with NSGA-II"
-        compare(title, ours, rate(lambda: _optuna(port, problem, 100)), "50", rounds=3)
+        # Optuna slows as a study grows, so it is also shown at its quickest.
+        for trials in (TRIALS // 10, TRIALS):
+            theirs, first = rate(partial(_optuna, port, problem, trials)), trials < TRIALS
+            compare(f"{title} over {trials} trials", ours, theirs, "50", rounds=3, warm_up=first)
 
 
 def batched(folder: Path) -> None:

@@ -30,10 +30,12 @@ def steal_meter() -> Callable[[], str]:
     return read
 
 
-def compare(title: str, ours: Rate, theirs: Rate, target: str, rounds: int = 5) -> None:
-    """Print both rates, and the median and range of their ratio. A first round warms both up."""
+def compare(
+    title: str, ours: Rate, theirs: Rate, target: str, rounds: int = 5, warm_up: bool = True
+) -> None:
+    """Print both rates, and the median and range of their ratio."""
     stolen = steal_meter()
-    pairs = [(ours(), theirs()) for _ in range(rounds + 1)][1:]
+    pairs = [(ours(), theirs()) for _ in range(warm_up + rounds)][warm_up:]
     ratios = sorted(a / b for a, b in pairs)
     a, b = (median(rates) for rates in zip(*pairs, strict=True))
     ratio = f"{median(ratios):.3g} ({ratios[0]:.3g} to {ratios[-1]:.3g})"
