@@ -1,6 +1,7 @@
 """What a study hands back: points to evaluate, finished trials and fronts."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
@@ -23,7 +24,9 @@ class StopReason(StrEnum):
     STOPPED = "stopped"  # on request
 
 
-class Progress(NamedTuple):
+# Not a tuple, or a new field would break callers who unpack it.
+@dataclass(frozen=True)
+class Progress:
     """How far a study has come."""
 
     evaluated: int = 0  # results that count against the budget, failures included

@@ -100,7 +100,8 @@ def run_chaos(
             victim.start()
             if kill % _KILLS_PER_CHECK == 0 or kill == kills:
                 until(lambda: study.progress().stop_reason, 120)
-                assert study.last_progress[:3] == (budget, 0, 0), study.last_progress
+                at = study.last_progress
+                assert (at.evaluated, at.failed, at.pending) == (budget, 0, 0), at
         counts["results stored"] = budget
         counts["acknowledgements checked"] = audit(study.trials(), budget, folder)
     for server in servers:

@@ -54,7 +54,7 @@ class ExactFront:
         return alive
 
 
-class Progress:
+class Improvements:
     """Keeps the results that were real improvements, so that many tiny ones add up to another."""
 
     STATE = ("seen", "improved_at", "milestones")

@@ -14,7 +14,7 @@ from mohj._arrays import Bools, Floats, Ints
 from mohj._definition import Definition
 from mohj._guided.history import History
 from mohj._guided.novelty import distinct
-from mohj._guided.outcome import ExactFront, Progress
+from mohj._guided.outcome import ExactFront, Improvements
 from mohj._guided.planner import Plan, Planner
 from mohj._search import Evaluated, Proposal, Snapshot
 
@@ -33,7 +33,7 @@ class GuidedSearch:
         self._history = History(space, len(definition.objectives), len(definition.constraints))
         self._planner = Planner(definition, self._history)
         self._learner = self._planner.learner
-        self._front, self._progress = ExactFront(self._history), Progress(self._history)
+        self._front, self._progress = ExactFront(self._history), Improvements(self._history)
         starts = definition.starting_points if len(space.free) else (tuple(space.low),)
         self._starts = np.array(starts, dtype=float).reshape(-1, space.d) + 0.0
         #: The open plan covers these ids.

@@ -1,6 +1,7 @@
 """What `Optimizer` and `minimize` promise, whichever algorithm they run."""
 
 import time
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -85,9 +86,9 @@ def test_a_bad_tell_names_its_cause_and_applies_nothing(algorithm):
     ]:
         with pytest.raises(ValueError, match=message):
             optimizer.tell(*arguments)
-    assert optimizer.progress()[:3] == (1, 0, 2)
+    assert astuple(optimizer.progress())[:3] == (1, 0, 2)
     optimizer.tell([b, a], f)
-    assert optimizer.progress()[:3] == (3, 0, 0)
+    assert astuple(optimizer.progress())[:3] == (3, 0, 0)
 
 
 @both

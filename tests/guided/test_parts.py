@@ -16,7 +16,7 @@ from mohj._guided.history import History
 from mohj._guided.leaps import Leaps
 from mohj._guided.moves import Move, Mover
 from mohj._guided.novelty import distinct
-from mohj._guided.outcome import ExactFront, Progress
+from mohj._guided.outcome import ExactFront, Improvements
 from mohj._guided.scene import Scene
 
 LINE = [[0, 1], [0.1, 0.9], [0.2, 0.8], [0.3, 0.7], [0.7, 0.3], [1, 0]]
@@ -237,7 +237,7 @@ def test_the_exact_front_equals_a_comparison_of_all_pairs(m, sizes):
 
 def test_trifles_count_as_stalling_until_they_add_up():
     history = empty_history()
-    progress = Progress(history)
+    progress = Improvements(history)
     record(history, [*LINE, [2, 2], [np.nan, np.nan], [0.2, 0.7996], [0.2, 0.7992]])
     assert progress.stalled_for() == 4
     record(history, [[0.2, 0.7988]])

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import astuple
 
 import grpc
 import pytest
@@ -61,7 +62,7 @@ def test_a_killed_workers_points_go_to_another_when_the_lease_ends(impatient, na
         worker.kill()
     assert len(held) == 3
     assert set(held) <= set(work(study))
-    assert study.progress()[:3] == (8, 0, 0)
+    assert astuple(study.progress())[:3] == (8, 0, 0)
 
 
 def test_a_broken_stream_keeps_its_points_for_the_lease(client, name):

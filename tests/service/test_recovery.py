@@ -5,6 +5,7 @@ import signal
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import astuple
 
 import grpc
 import numpy as np
@@ -125,7 +126,7 @@ def test_a_full_disk_is_retryable_and_loses_nothing(tmp_path):
         with pytest.raises(grpc.RpcError) as refused:
             stub.Tell(api.TellRequest(name="studies/a", results=results(ids)))
         assert refused.value.code() == grpc.StatusCode.UNAVAILABLE
-        assert study.progress()[:3] == (0, 0, 2)
+        assert astuple(study.progress())[:3] == (0, 0, 2)
         with ThreadPoolExecutor() as pool:
             waiting = pool.submit(study.tell, ids, np.ones((2, 2)))
             until(lambda: server.log.count("store is unavailable") >= 3)

@@ -2,6 +2,7 @@
 
 import queue
 import time
+from dataclasses import astuple
 
 import grpc
 import numpy as np
@@ -61,7 +62,7 @@ def strict(tmp_path_factory):
         client.create_study("known", SQUARE, 2).ask(20)
         yield stub
         assert [study.name for study in client.studies()] == ["known"]
-        assert client.study("known").progress()[:4] == (0, 0, 20, 0)
+        assert astuple(client.study("known").progress())[:4] == (0, 0, 20, 0)
     assert "Traceback" not in server.log
 
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ def described(study):
     trials = study.trials()
     return {
         "variables": [variable.name for variable in study.variables],
-        "progress": list(study.progress()),
+        "progress": list(astuple(study.progress())),
         "ids": trials.ids.tolist(),
         "points": trials.points,
         "values": np.nan_to_num(np.hstack([trials.f, trials.g]), nan=-999).tolist(),

@@ -1,5 +1,7 @@
 """The worker in this process, with a real server and real simulators."""
 
+from dataclasses import astuple
+
 import pytest
 
 from mohj_client._worker.inputs import Inputs
@@ -34,7 +36,7 @@ def test_a_command_that_always_fails_spends_no_budget(work, client, name, jobs, 
         work("exit 1", budget, jobs)
     assert work.calls() == calls
     assert client.study(name).progress().evaluated == 0
-    assert work(GOOD, budget, jobs).progress()[:3] == (budget, 0, 0)
+    assert astuple(work(GOOD, budget, jobs).progress())[:3] == (budget, 0, 0)
 
 
 def test_a_command_that_cannot_start_stops_at_once(work, client, name):
@@ -45,7 +47,7 @@ def test_a_command_that_cannot_start_stops_at_once(work, client, name):
 
 def test_early_failures_count_once_a_run_succeeds(work):
     study = work(f"[ $n -gt 4 ] && {GOOD}", 12)
-    assert study.progress()[:3] == (12, 4, 0)
+    assert astuple(study.progress())[:3] == (12, 4, 0)
     assert set(study.trials().errors.values()) == {"exit status 1"}
     assert work.calls() == 12
 
@@ -56,20 +58,20 @@ def test_a_simulator_that_works_at_one_point_only_goes_on(work):
         '[ $n = 1 ] && echo {x1} > "$MOHJ_STUDY_DIR/good"; ' + script + " && [ $MOHJ_TRIAL = 0 ]",
         30,
     )
-    assert study.progress()[:3] == (30, 29, 0)
+    assert astuple(study.progress())[:3] == (30, 29, 0)
 
 
 def test_a_command_that_breaks_later_is_stopped_and_spends_nothing_on_a_restart(work, client, name):
     for _ in range(2):
         with pytest.raises(CommandFails, match="where it worked before"):
             work(f"[ $n -le 3 ] && {GOOD}", 50)
-        assert client.study(name).progress()[:2] == (8, 5)
+        assert astuple(client.study(name).progress())[:2] == (8, 5)
 
 
 def test_the_last_points_of_a_resumed_study_may_fail(work):
     work(GOOD, 3)
-    assert work("exit 1", 5).progress()[:3] == (5, 2, 0)
+    assert astuple(work("exit 1", 5).progress())[:3] == (5, 2, 0)
 
 
 def test_the_check_can_be_turned_off(work):
-    assert work("exit 1", 10, max_failures=0).progress()[:3] == (10, 10, 0)
+    assert astuple(work("exit 1", 10, max_failures=0).progress())[:3] == (10, 10, 0)

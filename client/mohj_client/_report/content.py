@@ -67,7 +67,7 @@ def content(name: str, progress: Progress, trials: Trials, front: Front) -> dict
     return {
         "name": name,
         "search": f"{definition.algorithm} search, seed {definition.seed}",
-        "progress": progress._asdict(),
+        "progress": vars(progress),
         "bounds": [str(bound) for bound in outputs.bounds],
         "references": definition.reference_points,
         "columns": _columns(trials, outputs),

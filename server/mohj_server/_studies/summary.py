@@ -16,7 +16,7 @@ class Summary(NamedTuple):
 
     def packed(self) -> bytes:
         extras = {"limits": vars(self.limits), "reference_points": self.reference_points}
-        return pack({**self.progress._asdict(), **extras})
+        return pack({**vars(self.progress), **extras})
 
     @staticmethod
     def unpacked(payload: bytes) -> "Summary":
