@@ -1,5 +1,6 @@
 """The manual's examples run as they are written, and its links lead somewhere."""
 
+import json
 import os
 import re
 import shutil
@@ -17,6 +18,11 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob(
 
 def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", (ROOT / page).read_text())
+
+
+def shell(script, folder):
+    env = environment({"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]})
+    subprocess.run(["sh", "-ec", script], cwd=folder, env=env, check=True, stdin=subprocess.DEVNULL)
 
 
 @pytest.mark.parametrize(
@@ -39,13 +45,19 @@ def test_the_readmes_simulator(tmp_path):
     for name in ("study.toml", "beam.py"):
         shutil.copy(ROOT / "examples/beam" / name, beam)
     (script,) = [block for block in blocks("README.md", "sh") if "mohj worker" in block]
-    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
-    subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=environment({"PATH": path}), check=True)
+    shell(script, tmp_path)
     header, *rows = (beam / "front.csv").read_text().splitlines()
     assert header == "width,height,mass,stiffness,stress"
     assert len(rows) > 20
     assert all(float(row.split(",")[-1]) <= 250 for row in rows)
     assert "Plotly" in (beam / "report.html").read_text()
+
+
+def test_the_command_page(tmp_path):
+    shell("".join(blocks("docs/command.md", "sh")), tmp_path)
+    assert (tmp_path / "values.csv").read_text() == (tmp_path / "front.csv").read_text()
+    assert len(json.loads((tmp_path / "five.json").read_text())) == 5
+    assert len((tmp_path / "trials.csv").read_text().splitlines()) == 1 + 80
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
