@@ -4,7 +4,6 @@ Each figure is how many times more evaluations the search needs without the part
 of the two final qualities: a geometric mean over the problems, with the problem that suffers most.
 """
 
-import argparse
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
@@ -18,6 +17,7 @@ from benchmarks.arena import ours, stored
 from benchmarks.arena.problems import Problem
 from benchmarks.arena.standings import effort
 from benchmarks.arena.stored import Curve
+from benchmarks.parts import chosen
 from mohj._guided import allocation, kernel, planner, steering, warp
 from mohj._guided.moves import Move
 
@@ -100,10 +100,7 @@ def _slowdown(whole: Curve, reduced: Curve) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser("python -m benchmarks.guided_ablation", description=__doc__)
-    parser.add_argument("--only", choices=SUITES)
-    only = parser.parse_args().only
-    for name in [only] if only else SUITES:
+    for name in chosen({name: name for name in SUITES}, __doc__):
         whole = _curves(name, None)
         print(f"{name}: {len(whole)} problems, {SUITES[name].length} evaluations a variable")
         for part in SUITES[name].removals:

@@ -1,11 +1,12 @@
-"""A server with many streams, and with a long study: `python -m benchmarks.load [streams|long]`."""
+"""A server with many streams, and with a long study."""
 
 import asyncio
 import multiprocessing
-import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import AsyncExitStack
+from functools import partial
 from pathlib import Path
 
 import grpc
@@ -13,6 +14,7 @@ import numpy as np
 import psutil
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from benchmarks.parts import chosen
 from benchmarks.speed.ratio import steal_meter
 from mohj import problems
 from mohj_client import AsyncClient, AsyncStudy, Client, Study
@@ -122,12 +124,13 @@ def long_study(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["streams", "long"]
+    parts: dict[str, Callable[[Path], None]] = {
+        "paced": partial(streams, seconds_a_point=2.0),
+        "hurried": partial(streams, seconds_a_point=0.0),
+        "long": long_study,
+    }
     stolen = steal_meter()
-    for pace in (2.0, 0.0) if "streams" in parts else ():
+    for part in chosen(parts, __doc__):
         with tempfile.TemporaryDirectory() as scratch:
-            streams(Path(scratch), pace)
-    if "long" in parts:
-        with tempfile.TemporaryDirectory() as scratch:
-            long_study(Path(scratch))
+            part(Path(scratch))
     print(stolen())

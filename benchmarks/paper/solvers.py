@@ -34,7 +34,7 @@ class Metered:
 
 
 def _ours(run: Run, objective: Metered) -> tuple[Floats, Floats]:
-    algorithm, budget = run.series.algorithm, run.series.budget
+    algorithm, budget = run.series.algorithm, run.budget
     paper: dict[str, Any] = {}
     if algorithm != "guided":
         paper = {"algorithm": "paper", "population": run.population}
@@ -70,8 +70,7 @@ def _pymoo(run: Run, objective: Metered) -> tuple[Floats, Floats]:
     space = objective.problem._space
     problem = Problem(n_var=space.d, n_obj=run.case.m, xl=space.low, xu=space.high)
     problem._evaluate = lambda x, out, **_: out.update(F=objective(x))
-    budget = run.series.budget or run.population * run.iterations
-    result = minimize(problem, _peer(run), ("n_eval", budget), seed=run.seed)
+    result = minimize(problem, _peer(run), ("n_eval", run.budget), seed=run.seed)
     return result.X, result.F
 
 
