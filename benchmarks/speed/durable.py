@@ -87,7 +87,7 @@ def single(folder: Path) -> None:
     with ServerProcess(folder) as server, _peer("optuna", folder) as port, asyncio.Runner() as loop:
         ours = rate(lambda: loop.run(_ask_tell(server.address, problem, 1, budget=TRIALS)))
         title = "AskTell, guided, a point a message, against Optuna's proxy with NSGA-II"
-        # Optuna slows as a study grows, so it is also shown at its quickest.
+        # The longer run is the like of ours. The shorter gives a figure in a tenth of the time.
         for trials in (TRIALS // 10, TRIALS):
             theirs, first = rate(partial(_optuna, port, problem, trials)), trials < TRIALS
             compare(f"{title} over {trials} trials", ours, theirs, "50", rounds=3, warm_up=first)
