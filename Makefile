@@ -66,4 +66,4 @@ bench-peers:
 	$(BENCH).arena.regenerate $(ARGS)
 
 bench-paper:
-	$(BENCH).paper --rerun all $(ARGS)
+	$(BENCH).paper $(or $(ARGS),--rerun all)

@@ -1,4 +1,4 @@
-"""What is run. Seeds are few where runs are slow: the whole plan takes about half an hour."""
+"""What is run. Seeds are few where runs are slow: the whole plan takes about five hours."""
 
 from typing import NamedTuple
 
@@ -94,7 +94,10 @@ TWO_SHORT = (
 )
 MANY_LONG = (
     Series("many", "paper", None, 1),
-    Series("many", "nsga2", None, 1, most_objectives=3),
+    Series("many", "guided", None, 1),
+    Series("many", "nsga2", None, 1),
+    Series("many", "agemoea2", None, 1, most_objectives=5),
+    Series("many", "moead", None, 1),
 )
 MANY_SHORT = (
     Series("many", "paper", 5000, 30),
@@ -116,5 +119,5 @@ def all_runs() -> list[Run]:
     runs = []
     for series in (*COST, *MANY_LONG, *TWO_SHORT, *MANY_SHORT, *TWO_LONG):
         runs += [run for case in SUITES[series.suite] for run in runs_of(series, case)]
-    # pymoo's MOEA/D is by far the slowest.
-    return sorted(runs, key=lambda run: (run.series.algorithm == "moead", run.seed))
+    # Those that take minutes each come last.
+    return sorted(runs, key=lambda run: (run.series in MANY_LONG[1:], run.seed))
