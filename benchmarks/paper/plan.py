@@ -1,4 +1,4 @@
-"""What is run. Seeds are few where runs are slow: the whole plan takes about five hours."""
+"""What is run. Seeds are few where runs are slow: the whole plan takes about four hours."""
 
 from typing import NamedTuple
 
