@@ -53,7 +53,7 @@ class Study:
         self._state: State | None = None
         self._scanned_at = 0.0
         self._retired = False
-        self._queue = TurnQueue(around.threads, self._serve)
+        self._queue = TurnQueue(around.threads)
 
     @property
     def busy(self) -> bool:
@@ -62,12 +62,12 @@ class Study:
     def submit(self, operation: Callable[[Desk], T]) -> Future[T]:
         """Queue an operation. It may run twice, and its future is set once it is durable."""
         future: Future[T] = Future()
-        self._queue.add(Request(operation, future))
+        self._queue.add(Request(operation, future), self._serve)
         return future
 
     def post(self, operation: Callable[[Desk], None]) -> None:
         """`submit` at less cost, for an operation whose outcome matters only to the feeds."""
-        self._queue.add(Request(operation, None))
+        self._queue.add(Request(operation, None), self._serve)
 
     def retire(self) -> None:
         """Leave a snapshot, so that the study opens quickly when it is next wanted."""

@@ -4,6 +4,7 @@ import queue
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, NamedTuple
 
 from mohj_server._logs import log
@@ -15,6 +16,9 @@ Operation = Callable[[Desk], Any]
 class Request(NamedTuple):
     operation: Operation
     future: Future[Any] | None
+
+
+Serve = Callable[[list[Request]], None]
 
 
 def settle(requests: Sequence[Request], outcomes: Sequence[Any]) -> None:
@@ -58,30 +62,31 @@ class TurnThreads:
 
 
 class TurnQueue:
-    """Whatever has queued up while one turn ran shares the next, and so its commit."""
+    """Whatever has queued up while one turn ran shares the next, and so its commit.
 
-    def __init__(self, threads: TurnThreads, serve: Callable[[list[Request]], None]) -> None:
-        self._threads, self._serve = threads, serve
+    It does not keep `serve`: that cycle would hold an unloaded study until a full collection.
+    """
+
+    def __init__(self, threads: TurnThreads) -> None:
+        self._threads = threads
         self._requests: list[Request] = []
         self._lock = threading.Lock()
         self.busy = False
 
-    def add(self, request: Request) -> None:
+    def add(self, request: Request, serve: Serve) -> None:
         with self._lock:
             self._requests.append(request)
             idle, self.busy = not self.busy, True
         if idle:
-            self._threads.run(self._work)
+            self._threads.run(partial(self._work, serve))
 
-    def _work(self) -> None:
+    def _work(self, serve: Serve) -> None:
         with self._lock:
             queued, self._requests = self._requests, []
         try:
-            self._serve(
-                [r for r in queued if not r.future or r.future.set_running_or_notify_cancel()]
-            )
+            serve([r for r in queued if not r.future or r.future.set_running_or_notify_cancel()])
         finally:
             with self._lock:
                 self.busy = more = bool(self._requests)
             if more:  # behind the other studies, so that a busy one cannot keep a thread
-                self._threads.run(self._work)
+                self._threads.run(partial(self._work, serve))
