@@ -43,17 +43,17 @@ class Run(NamedTuple):
     @property
     def iterations(self) -> int:
         """The paper's setting, in iterations or generations."""
-        return 100 if self._is_paper and self.series.suite != "many" else 1000
+        return 100 if self.is_paper and self.series.suite != "many" else 1000
 
     @property
     def budget(self) -> int | None:
         """None if it runs for its iterations. The guided algorithm gets what the peers do."""
-        if self.series.budget or self._is_paper:
+        if self.series.budget or self.is_paper:
             return self.series.budget
         return self.population * self.iterations
 
     @property
-    def _is_paper(self) -> bool:
+    def is_paper(self) -> bool:
         return self.series.algorithm.startswith("paper")
 
 

@@ -36,7 +36,7 @@ class Metered:
 def _ours(run: Run, objective: Metered) -> tuple[Floats, Floats]:
     algorithm, budget = run.series.algorithm, run.budget
     paper: dict[str, Any] = {}
-    if algorithm != "guided":
+    if run.is_paper:
         paper = {"algorithm": "paper", "population": run.population}
         paper["iterations"] = None if budget else run.iterations
         paper["capped_step"] = algorithm == "paper"
@@ -85,7 +85,7 @@ def _true_front(case: Case) -> Floats:
 def measure(run: Run) -> dict[str, float]:
     objective = Metered(run.case)
     solve: Callable[[Run, Metered], tuple[Floats, Floats]]
-    solve = _ours if run.series.algorithm.startswith(("paper", "guided")) else _pymoo
+    solve = _ours if run.is_paper or run.series.algorithm == "guided" else _pymoo
     started = time.process_time()
     try:
         x, f = solve(run, objective)

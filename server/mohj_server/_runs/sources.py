@@ -109,5 +109,5 @@ class Named:
 
     def close(self) -> Standing:
         self._feed.closed = True
-        self._study.submit(lambda desk: self._study.feeds.leave(desk, self._feed))
+        self._study.post(lambda desk: self._study.feeds.leave(desk, self._feed))
         return self._study.submit(lambda desk: standing(desk.engine)).result()
